@@ -1,0 +1,18 @@
+/* Allocation through the context's allocator, with checked sizes. Calling thread only. */
+#ifndef TIN_BASE_MEMORY_H
+#define TIN_BASE_MEMORY_H
+
+#include "base/context.h"
+
+/* Each returns NULL on failure, with the message set; the status is then TIN_ERROR_MEMORY. */
+void *tin_allocate(tin_context *context, size_t count, size_t size);
+void *tin_allocate_zeroed(tin_context *context, size_t count, size_t size);
+
+/* `array` is the address of a pointer, which keeps its block on failure. */
+tin_status tin_resize_block(tin_context *context, void *array, size_t count, size_t size);
+#define tin_resize(context, array, count)                                                          \
+    tin_resize_block((context), (array), (count), sizeof **(array))
+
+void tin_release(tin_context *context, void *block);
+
+#endif

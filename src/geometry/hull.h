@@ -1,0 +1,20 @@
+#ifndef TIN_GEOMETRY_HULL_H
+#define TIN_GEOMETRY_HULL_H
+
+#include "base/context.h"
+#include "geometry/point.h"
+
+/* Counter-clockwise corners. The owner releases `corner` with tin_release. */
+typedef struct tin_polygon {
+    tin_point *corner;
+    size_t count;
+} tin_polygon;
+
+/* The exact convex hull, from its least corner, with no corner on a straight side. Points that are
+ * all on one line give fewer than 3 corners. */
+tin_status tin_convex_hull(tin_context *context, const tin_point *points, size_t count,
+                           tin_polygon *hull);
+
+double tin_polygon_area(tin_polygon polygon);
+
+#endif

@@ -1,0 +1,272 @@
+/* tinsmith: scattered elevation samples in, a TIN with guaranteed bounds out.
+ *
+ *   tin_context   threads, progress, cancelling, memory and the last error message
+ *   tin_sites     the samples, with duplicates merged, in an order that depends only on the set
+ *   tin_kdtree    nearest, k-nearest, radius and box queries
+ *   tin_model     a finished TIN
+ *   tin_verdict   what an exact check of a TIN found
+ *
+ * A function that can fail takes a context and returns a status; after a failure the context holds
+ * a message and nothing new is left to free. A context serves one call at a time and outlives all
+ * that was made with it. Other handles never change, so threads may share them. Arrays that a
+ * handle returns belong to the handle. Every tin_*_free accepts NULL. Indices count from 0.
+ *
+ * Later releases only append: enum values keep their numbers, and option structs carry their size.
+ */
+#ifndef TINSMITH_H
+#define TINSMITH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define TIN_API __attribute__((visibility("default")))
+#else
+#define TIN_API
+#endif
+
+#define TIN_VERSION "0.1.0"
+
+/* No such vertex, triangle or site. */
+#define TIN_NONE UINT32_MAX
+
+/* Limits. Outside this range of magnitudes (0 aside) the exact predicates could overflow. */
+#define TIN_MAX_SAMPLES 1000000000
+#define TIN_MAX_COORDINATE 1e30
+#define TIN_MIN_COORDINATE 1e-50
+#define TIN_MAX_HEIGHT 1e100
+
+typedef enum tin_status {
+    TIN_OK = 0,
+    TIN_ERROR_INPUT = 1,    /* the data cannot be used */
+    TIN_ERROR_OPTION = 2,   /* an option or argument is out of range */
+    TIN_ERROR_BOUND = 3,    /* a promised bound cannot be met */
+    TIN_ERROR_MEMORY = 4,   /* an allocation failed */
+    TIN_ERROR_LIMIT = 5,    /* the data exceed a documented limit */
+    TIN_ERROR_OUTPUT = 6,   /* the result could not be stored */
+    TIN_ERROR_CANCELLED = 7 /* stopped on request */
+} tin_status;
+
+/* The version of the library that is running. */
+TIN_API const char *tin_version(void);
+
+/* ---- Context -------------------------------------------------------------------------------- */
+
+typedef struct tin_context tin_context;
+
+/* Acts as realloc, and as free when `size` is 0. Worker threads never call it. */
+typedef void *tin_allocator(void *user, void *block, size_t size);
+
+/* Called on the calling thread, with `fraction` from 0 to 1 in each stage. False cancels. */
+typedef bool tin_progress(void *user, const char *stage, double fraction);
+
+/* A NULL allocator means the C library's. The only failure is TIN_ERROR_MEMORY. */
+TIN_API tin_status tin_context_create(tin_allocator *allocator, void *user, tin_context **context);
+TIN_API void tin_context_free(tin_context *context);
+
+/* Why the last failed call failed. */
+TIN_API const char *tin_context_message(const tin_context *context);
+
+/* 0, the default, uses every processor. Results never depend on this number. */
+TIN_API void tin_context_set_threads(tin_context *context, unsigned threads);
+TIN_API void tin_context_set_progress(tin_context *context, tin_progress *progress, void *user);
+
+/* Stops the running call and all later ones. Safe in a signal handler and from any thread. */
+TIN_API void tin_context_cancel(tin_context *context);
+
+/* ---- Sites ---------------------------------------------------------------------------------- */
+
+/* A site is a distinct x, y. */
+typedef struct tin_sites tin_sites;
+
+typedef enum tin_duplicates {
+    TIN_DUPLICATES_MEAN = 0,
+    TIN_DUPLICATES_MIN = 1,
+    TIN_DUPLICATES_MAX = 2,
+    TIN_DUPLICATES_FIRST = 3,
+    TIN_DUPLICATES_ERROR = 4
+} tin_duplicates;
+
+typedef struct tin_sites_options {
+    size_t size;               /* set by tin_sites_defaults */
+    tin_duplicates duplicates; /* the height of samples that share a site; default: the mean */
+    double merge_distance;     /* samples this close to a site join it; default 0 */
+} tin_sites_options;
+
+TIN_API void tin_sites_options_init(tin_sites_options *options, size_t size);
+#define tin_sites_defaults(options) tin_sites_options_init((options), sizeof *(options))
+
+/* Copies `count` samples, which must be finite. NULL options mean the defaults. */
+TIN_API tin_status tin_sites_create(tin_context *context, const double *x, const double *y,
+                                    const double *z, size_t count,
+                                    const tin_sites_options *options, tin_sites **sites);
+TIN_API void tin_sites_free(tin_sites *sites);
+
+TIN_API size_t tin_sites_count(const tin_sites *sites);
+TIN_API const double *tin_sites_xy(const tin_sites *sites); /* x, y, x, y, ... */
+TIN_API const double *tin_sites_z(const tin_sites *sites);
+/* For each site, the first of its samples, as an index into the arrays that were given. */
+TIN_API const uint32_t *tin_sites_rows(const tin_sites *sites);
+/* The number of samples that joined another. */
+TIN_API size_t tin_sites_merged(const tin_sites *sites);
+/* The largest difference in height within one site. `site`, unless NULL, gets it or TIN_NONE. */
+TIN_API double tin_sites_largest_spread(const tin_sites *sites, uint32_t *site);
+
+/* ---- Neighbourhood queries ------------------------------------------------------------------ */
+
+/* ---- Building ------------------------------------------------------------------------------- */
+
+typedef struct tin_model tin_model;
+
+typedef enum tin_domain {
+    TIN_DOMAIN_AUTO = 0, /* convex, but a void too wide to bridge stays open */
+    TIN_DOMAIN_HULL = 1  /* convex, with no opening */
+} tin_domain;
+
+typedef struct tin_build_options {
+    size_t size;          /* set by tin_build_defaults */
+    uint32_t min_samples; /* fewest sites in a triangle; default 10 */
+    uint32_t max_samples; /* most sites in a triangle; 0, the default, is 3 * min_samples - 1 */
+    uint32_t max_degree;  /* most edges at a vertex; default 8; 0 lifts the bound */
+    tin_domain domain;
+    bool best_effort;     /* return a mesh that breaks a bound, rather than TIN_ERROR_BOUND */
+    double min_angle_deg; /* an aim, not a promise; default 25 */
+} tin_build_options;
+
+TIN_API void tin_build_options_init(tin_build_options *options, size_t size);
+#define tin_build_defaults(options) tin_build_options_init((options), sizeof *(options))
+
+/* Builds a TIN that keeps the bounds, fits its heights and checks the result in exact arithmetic.
+ * NULL options mean the defaults. `sites` must outlive the model.
+ * Too few sites, or all on one line, are TIN_ERROR_INPUT. */
+TIN_API tin_status tin_build(tin_context *context, const tin_sites *sites,
+                             const tin_build_options *options, tin_model **model);
+TIN_API void tin_model_free(tin_model *model);
+
+/* ---- Reading a model ------------------------------------------------------------------------ */
+
+TIN_API size_t tin_model_vertex_count(const tin_model *model);
+TIN_API size_t tin_model_triangle_count(const tin_model *model);
+TIN_API const double *tin_model_xy(const tin_model *model); /* x, y, x, y, ... */
+TIN_API const double *tin_model_z(const tin_model *model);
+/* Three vertices to a triangle, counter-clockwise. */
+TIN_API const uint32_t *tin_model_triangles(const tin_model *model);
+
+/* The triangle opposite `corner` (0 to 2), or TIN_NONE on the border. */
+TIN_API uint32_t tin_model_neighbour(const tin_model *model, size_t triangle, int corner);
+/* Whether the edge opposite `corner` is Delaunay. Border edges are. */
+TIN_API bool tin_model_edge_is_delaunay(const tin_model *model, size_t triangle, int corner);
+
+/* The tin_model_*_value functions return NaN for a value that this library does not know. */
+typedef enum tin_triangle_value {
+    TIN_TRIANGLE_AREA = 0,
+    TIN_TRIANGLE_MIN_ANGLE_DEG = 1,
+    TIN_TRIANGLE_DZ_DX = 2,
+    TIN_TRIANGLE_DZ_DY = 3,
+    TIN_TRIANGLE_DELAUNAY = 4, /* 1 if all three edges are */
+    TIN_TRIANGLE_SITES = 5,
+    TIN_TRIANGLE_RMSE = 6,
+    TIN_TRIANGLE_MAX_ERROR = 7,
+    TIN_TRIANGLE_IN_BOUNDS = 8 /* 0 only after best_effort: its count, or a corner's degree */
+} tin_triangle_value;
+
+typedef enum tin_vertex_value {
+    TIN_VERTEX_DEGREE = 0,
+    TIN_VERTEX_ON_BORDER = 1,
+    TIN_VERTEX_IS_SAMPLE = 2
+} tin_vertex_value;
+
+typedef enum tin_site_value {
+    TIN_SITE_TRIANGLE = 0,
+    TIN_SITE_RESIDUAL = 1, /* the site's height minus the surface's */
+    TIN_SITE_B1 = 2,       /* barycentric coordinates, in the order of the corners */
+    TIN_SITE_B2 = 3,
+    TIN_SITE_B3 = 4
+} tin_site_value;
+
+TIN_API double tin_model_triangle_value(const tin_model *model, size_t triangle,
+                                        tin_triangle_value value);
+TIN_API double tin_model_vertex_value(const tin_model *model, size_t vertex,
+                                      tin_vertex_value value);
+TIN_API double tin_model_site_value(const tin_model *model, size_t site, tin_site_value value);
+
+/* The border as simple rings, part by part: a counter-clockwise shell, then its clockwise holes.
+ * tin_model_ring returns `*length` vertices, without repeating the first. */
+TIN_API size_t tin_model_ring_count(const tin_model *model);
+TIN_API const uint32_t *tin_model_ring(const tin_model *model, size_t ring, size_t *length,
+                                       bool *is_hole);
+
+/* Whether the search gave up and the mesh is the constructed strip: valid, but made of slivers. */
+TIN_API bool tin_model_is_last_resort(const tin_model *model);
+
+/* ---- Checking ------------------------------------------------------------------------------- */
+
+typedef struct tin_verdict tin_verdict;
+
+typedef enum tin_fault {
+    TIN_FAULT_FLAT_TRIANGLE = 0,
+    TIN_FAULT_OVERLAP = 1,
+    TIN_FAULT_HEIGHT = 2, /* a vertex with two heights, or none */
+    TIN_FAULT_UNCOVERED_SITE = 3,
+    TIN_FAULT_SITE_ON_EDGE = 4,
+    TIN_FAULT_TOO_FEW_SITES = 5,
+    TIN_FAULT_TOO_MANY_SITES = 6,
+    TIN_FAULT_WRONG_COUNT = 7,
+    TIN_FAULT_DEGREE = 8,
+    TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY = 9,
+    TIN_FAULT_NOT_CONVEX = 10 /* with TIN_DOMAIN_HULL */
+} tin_fault;
+
+typedef enum tin_figure {
+    TIN_FIGURE_SITES = 0,
+    TIN_FIGURE_TRIANGLES = 1,
+    TIN_FIGURE_VERTICES = 2,
+    TIN_FIGURE_INNER_EDGES = 3,
+    TIN_FIGURE_NON_DELAUNAY_EDGES = 4,
+    TIN_FIGURE_MAX_DEGREE = 5,
+    TIN_FIGURE_SITES_MIN = 6,
+    TIN_FIGURE_SITES_MAX = 7,
+    TIN_FIGURE_SITES_MEAN = 8,
+    TIN_FIGURE_ANGLE_MIN_DEG = 9, /* these three are of each triangle's smallest angle */
+    TIN_FIGURE_ANGLE_MEDIAN_DEG = 10,
+    TIN_FIGURE_TRIANGLES_UNDER_20_DEG = 11,
+    TIN_FIGURE_AREA = 12,
+    TIN_FIGURE_HULL_AREA = 13, /* of the sites */
+    TIN_FIGURE_OPEN_AREA = 14, /* what the mesh leaves open of its own hull; 0 if it is convex */
+    TIN_FIGURE_RMSE = 15,
+    TIN_FIGURE_MAX_ERROR = 16
+} tin_figure;
+
+/* Checks any TIN against its sites and the bounds in `options`, in exact arithmetic. `corners` has
+ * x, y, z three times for each triangle, in either winding. `claimed`, unless NULL, has the number
+ * of sites that each is said to hold. A broken bound is a finding, not a failure. */
+TIN_API tin_status tin_verify(tin_context *context, const double *corners, const uint32_t *claimed,
+                              size_t triangle_count, const tin_sites *sites,
+                              const tin_build_options *options, tin_verdict **verdict);
+TIN_API void tin_verdict_free(tin_verdict *verdict);
+
+/* The check that tin_build made. The model owns it. */
+TIN_API const tin_verdict *tin_model_verdict(const tin_model *model);
+
+TIN_API bool tin_verdict_passed(const tin_verdict *verdict);
+/* How often a fault occurs. `place`, unless NULL, gets the x and y of the first. */
+TIN_API size_t tin_verdict_faults(const tin_verdict *verdict, tin_fault fault, double place[2]);
+/* NaN if unknown, as it is for most figures when triangles overlap or are flat. */
+TIN_API double tin_verdict_figure(const tin_verdict *verdict, tin_figure figure);
+
+/* A name such as "too_few_sites", and a phrase that can follow a count, such as "triangles with too
+ * few sites". Each is NULL past the last value, so a loop from 0 visits all. */
+TIN_API const char *tin_fault_name(tin_fault fault);
+TIN_API const char *tin_fault_phrase(tin_fault fault);
+TIN_API const char *tin_figure_name(tin_figure figure);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
