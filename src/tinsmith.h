@@ -119,6 +119,44 @@ TIN_API double tin_sites_largest_spread(const tin_sites *sites, uint32_t *site);
 
 /* ---- Neighbourhood queries ------------------------------------------------------------------ */
 
+typedef struct tin_kdtree tin_kdtree;
+
+/* Copies `count` finite points, given as x, y, x, y, ... Queries answer with their indices. */
+TIN_API tin_status tin_kdtree_create(tin_context *context, const double *xy, size_t count,
+                                     tin_kdtree **tree);
+TIN_API void tin_kdtree_free(tin_kdtree *tree);
+
+/* TIN_NONE if the tree is empty. Of equally near points, the lower index comes first. */
+TIN_API uint32_t tin_kdtree_nearest(const tin_kdtree *tree, double x, double y);
+/* Fills both arrays, of room `k`, nearest first, and returns how many it filled. */
+TIN_API size_t tin_kdtree_k_nearest(const tin_kdtree *tree, double x, double y, size_t k,
+                                    uint32_t *found, double *distances);
+/* These two include the rim. They return the number of matches, and store up to `room` of them. */
+TIN_API size_t tin_kdtree_in_radius(const tin_kdtree *tree, double x, double y, double radius,
+                                    uint32_t *found, size_t room);
+TIN_API size_t tin_kdtree_in_box(const tin_kdtree *tree, double x_min, double y_min, double x_max,
+                                 double y_max, uint32_t *found, size_t room);
+
+/* The exact convex hull, counter-clockwise as x, y, x, y, ...; under 3 corners on one line. */
+TIN_API const double *tin_sites_hull(const tin_sites *sites, size_t *corner_count);
+TIN_API double tin_sites_hull_area(const tin_sites *sites);
+/* The greatest distance between two sites. `ends`, unless NULL, gets their x, y, x, y. */
+TIN_API double tin_sites_diameter(const tin_sites *sites, double ends[4]);
+
+/* Distances from each site to its nearest neighbour. All are 0 for a single site. */
+typedef struct tin_spacing {
+    size_t size; /* the caller sets this to sizeof(tin_spacing) */
+    double min;  /* the closest pair */
+    double median;
+    double mean;
+    double max;
+    uint32_t closest[2]; /* the sites of the closest pair */
+    uint32_t loneliest;  /* the site whose neighbour is `max` away */
+} tin_spacing;
+
+TIN_API tin_status tin_sites_spacing(tin_context *context, const tin_sites *sites,
+                                     tin_spacing *spacing);
+
 /* ---- Building ------------------------------------------------------------------------------- */
 
 typedef struct tin_model tin_model;
@@ -147,6 +185,10 @@ TIN_API void tin_build_options_init(tin_build_options *options, size_t size);
 TIN_API tin_status tin_build(tin_context *context, const tin_sites *sites,
                              const tin_build_options *options, tin_model **model);
 TIN_API void tin_model_free(tin_model *model);
+
+/* The number of triangles that tin_build aims at. With 0 sites it only checks the options. */
+TIN_API tin_status tin_build_estimate(tin_context *context, size_t site_count,
+                                      const tin_build_options *options, size_t *triangle_count);
 
 /* ---- Reading a model ------------------------------------------------------------------------ */
 

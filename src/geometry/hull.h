@@ -17,4 +17,10 @@ tin_status tin_convex_hull(tin_context *context, const tin_point *points, size_t
 
 double tin_polygon_area(tin_polygon polygon);
 
+/* The two farthest corners of a hull that tin_convex_hull made, and their distance. */
+double tin_polygon_diameter(tin_polygon hull, tin_point ends[2]);
+
+/* Of at least one point. */
+tin_box tin_box_of(const tin_point *points, size_t count);
+
 #endif

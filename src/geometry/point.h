@@ -65,6 +65,27 @@ static inline tin_point tin_centroid(tin_point a, tin_point b, tin_point c) {
     return tin_step(tin_step(a, tin_minus(b, a), 1.0 / 3), tin_minus(c, a), 1.0 / 3);
 }
 
+/* The squared sine of the smallest angle, which lies between the two longer sides. */
+static inline double tin_min_sine_squared(const tin_point corner[3]) {
+    const double a = tin_distance_squared(corner[0], corner[1]);
+    const double b = tin_distance_squared(corner[1], corner[2]);
+    const double c = tin_distance_squared(corner[2], corner[0]);
+    const double area = tin_doubled_area(corner[0], corner[1], corner[2]);
+    return area * area / tin_max(a * b, c * tin_max(a, b));
+}
+
+/* Barycentric coordinates. A triangle too thin for rounded arithmetic gives a third each. */
+static inline void tin_barycentric(const tin_point corner[3], tin_point p, double weight[3]) {
+    const tin_point a = tin_minus(corner[0], p);
+    const tin_point b = tin_minus(corner[1], p);
+    const tin_point c = tin_minus(corner[2], p);
+    const double part[3] = {tin_cross(b, c), tin_cross(c, a), tin_cross(a, b)};
+    const double whole = part[0] + part[1] + part[2];
+    const double scale = 1 / whole;
+    for (int i = 0; i < 3; i++)
+        weight[i] = whole > 0 ? part[i] * scale : 1.0 / 3;
+}
+
 static inline tin_box tin_box_around(tin_box box, tin_point p) {
     return (tin_box){{tin_min(box.low.x, p.x), tin_min(box.low.y, p.y)},
                      {tin_max(box.high.x, p.x), tin_max(box.high.y, p.y)}};

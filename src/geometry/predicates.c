@@ -84,11 +84,11 @@ static int sign_of(expansion value) {
     return value.part[value.length - 1] > 0 ? 1 : -1;
 }
 
-int tin_orient_exact(tin_point a, tin_point b, tin_point c) {
+int tin_turn_exact(tin_point a, tin_point b, tin_point c, tin_point d) {
     exact_vector p;
     exact_vector q;
     subtract(&p, b, a);
-    subtract(&q, c, a);
+    subtract(&q, d, c);
     double parts[PAIR_PARTS];
     expansion area = {parts, 0};
     add_cross(&area, &p, &q);

@@ -11,8 +11,14 @@
 #define TIN_ORIENT_ERROR (4 * 0x1p-53)
 #define TIN_INCIRCLE_ERROR (12 * 0x1p-53)
 
-int tin_orient_exact(tin_point a, tin_point b, tin_point c);
+/* 1 if the direction from c to d turns left of that from a to b, -1 if right, 0 if parallel. */
+int tin_turn_exact(tin_point a, tin_point b, tin_point c, tin_point d);
 int tin_incircle_exact(tin_point a, tin_point b, tin_point c, tin_point d);
+
+/* A computed point, with any coordinate that is too small for the predicates set to 0. */
+static inline tin_point tin_point_flushed(tin_point p) {
+    return (tin_point){fabs(p.x) < 1e-60 ? 0 : p.x, fabs(p.y) < 1e-60 ? 0 : p.y};
+}
 
 /* 1 if c is left of the line from a to b, -1 if right, 0 if on it. */
 static inline int tin_orient(tin_point a, tin_point b, tin_point c) {
@@ -20,7 +26,7 @@ static inline int tin_orient(tin_point a, tin_point b, tin_point c) {
     const double right = (b.y - a.y) * (c.x - a.x);
     if (fabs(left - right) > TIN_ORIENT_ERROR * (fabs(left) + fabs(right)))
         return left > right ? 1 : -1;
-    return tin_orient_exact(a, b, c);
+    return tin_turn_exact(a, b, a, c);
 }
 
 /* For counter-clockwise a, b, c: 1 if d is inside their circle, -1 if outside, 0 if on it. */

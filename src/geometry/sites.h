@@ -3,6 +3,8 @@
 
 #include "geometry/hull.h"
 
+#include <math.h>
+
 /* The sites follow a Hilbert curve, in an order that depends only on their positions. */
 struct tin_sites {
     tin_context *context;
@@ -15,5 +17,10 @@ struct tin_sites {
     double largest_spread;
     uint32_t largest_spread_site;
 };
+
+/* Whether the exact predicates can take this coordinate. */
+static inline bool tin_coordinate_fits(double value) {
+    return fabs(value) <= TIN_MAX_COORDINATE && (fabs(value) >= TIN_MIN_COORDINATE || value == 0);
+}
 
 #endif

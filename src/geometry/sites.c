@@ -1,0 +1,238 @@
+/* From samples to sites: check, sort, group, and give each group one height. */
+#include "geometry/sites.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "base/select.h"
+#include "geometry/kdtree.h"
+#include "geometry/order.h"
+
+#include <stdlib.h>
+
+typedef struct maker {
+    tin_context *context;
+    tin_columns xy;
+    const double *z;
+    uint32_t sample_count;
+    tin_sites_options options;
+    tin_sites *sites; /* its arrays hold every sample until they are merged */
+} maker;
+
+static tin_status check_samples(const maker *m) {
+    for (uint32_t i = 0; i < m->sample_count; i++) {
+        const tin_point p = tin_columns_point(m->xy, i);
+        const double z = m->z[i];
+        if (tin_coordinate_fits(p.x) && tin_coordinate_fits(p.y) && fabs(z) <= TIN_MAX_HEIGHT)
+            continue;
+        if (!isfinite(p.x) || !isfinite(p.y) || !isfinite(z))
+            return tin_fail(m->context, TIN_ERROR_INPUT, "sample %u (%g, %g, %g) is not finite",
+                            i + 1, p.x, p.y, z);
+        return tin_fail(m->context, TIN_ERROR_LIMIT,
+                        "sample %u (%g, %g, %g) is beyond the limits: x and y must be 0 or from %g "
+                        "to %g in size, and heights at most %g",
+                        i + 1, p.x, p.y, z, TIN_MIN_COORDINATE, TIN_MAX_COORDINATE, TIN_MAX_HEIGHT);
+    }
+    return TIN_OK;
+}
+
+/* Adding 0 turns -0 into 0, so that it does not matter which of the two came first. */
+static void gather(void *shared, size_t begin, size_t end, unsigned worker) {
+    const maker *m = shared;
+    (void)worker;
+    for (size_t i = begin; i < end; i++) {
+        const uint32_t row = m->sites->row[i];
+        m->sites->xy[i] = (tin_point){m->xy.x[row] + 0.0, m->xy.y[row] + 0.0};
+        m->sites->z[i] = m->z[row] + 0.0;
+    }
+}
+
+/* Followers hang in a list behind their leader. */
+typedef struct flock {
+    uint32_t *next;
+    bool *taken;
+    uint32_t last;
+} flock;
+
+static void follow(void *user, uint32_t sample) {
+    flock *f = user;
+    if (f->taken[sample])
+        return;
+    f->taken[sample] = true;
+    f->next[f->last] = sample;
+    f->last = sample;
+}
+
+/* In curve order, each sample that is still free draws the free ones in reach onto its position.
+ * So none moves farther than the distance, and the sites end up farther apart than it. */
+static void draw_together(const maker *m, const tin_kdtree *tree, flock *f, uint32_t *rows) {
+    tin_sites *sites = m->sites;
+    uint32_t placed = 0;
+    for (uint32_t leader = 0; leader < m->sample_count && !tin_is_cancelled(m->context); leader++) {
+        if (f->taken[leader])
+            continue;
+        const tin_point at = tin_columns_point(m->xy, rows[leader]);
+        f->taken[leader] = true;
+        f->last = leader;
+        tin_kdtree_near_point(tree, at, m->options.merge_distance, follow, f);
+        f->next[f->last] = TIN_NONE;
+        for (uint32_t i = leader; i != TIN_NONE; i = f->next[i], placed++) {
+            sites->xy[placed] = (tin_point){at.x + 0.0, at.y + 0.0};
+            sites->z[placed] = m->z[rows[i]] + 0.0;
+            sites->row[placed] = rows[i];
+        }
+    }
+}
+
+static tin_status group_near_samples(const maker *m) {
+    tin_context *context = m->context;
+    const uint32_t count = m->sample_count;
+    uint32_t *rows = m->sites->row;
+    m->sites->row = tin_allocate(context, count, sizeof *rows);
+    flock f = {tin_allocate(context, count, sizeof(uint32_t)),
+               tin_allocate_zeroed(context, count, sizeof(bool)), 0};
+    tin_kdtree *tree = NULL;
+    tin_status status = m->sites->row && f.next && f.taken ? TIN_OK : TIN_ERROR_MEMORY;
+    if (status == TIN_OK)
+        status = tin_kdtree_build(context, m->sites->xy, NULL, count, &tree);
+    if (status == TIN_OK) {
+        draw_together(m, tree, &f, rows);
+        status = tin_check_cancel(context);
+    }
+    tin_kdtree_free(tree);
+    tin_release(context, f.taken);
+    tin_release(context, f.next);
+    tin_release(context, rows);
+    return status;
+}
+
+/* Leaves the group's height and first row at `begin`. The heights are sorted first, so that not
+ * even the rounding of their mean depends on the order of the rows. */
+static tin_status merge_group(const maker *m, uint32_t begin, uint32_t end) {
+    tin_sites *sites = m->sites;
+    double *z = sites->z + begin;
+    const uint32_t count = end - begin;
+    qsort(z, count, sizeof *z, tin_compare_doubles);
+    double rise = 0;
+    for (uint32_t i = 1; i < count; i++) {
+        rise += z[i] - z[0];
+        if (sites->row[begin + i] < sites->row[begin])
+            sites->row[begin] = sites->row[begin + i];
+    }
+    const double spread = z[count - 1] - z[0];
+    if (sites->largest_spread_site == TIN_NONE || spread > sites->largest_spread) {
+        sites->largest_spread = spread;
+        sites->largest_spread_site = sites->count;
+    }
+    if (m->options.duplicates == TIN_DUPLICATES_ERROR)
+        return tin_fail(m->context, TIN_ERROR_INPUT,
+                        "%u duplicate samples at %.15g, %.15g, with heights from %.15g to %.15g",
+                        count, sites->xy[begin].x, sites->xy[begin].y, z[0], z[count - 1]);
+    if (m->options.duplicates == TIN_DUPLICATES_MEAN)
+        z[0] += rise / count;
+    else if (m->options.duplicates == TIN_DUPLICATES_MAX)
+        z[0] = z[count - 1];
+    else if (m->options.duplicates == TIN_DUPLICATES_FIRST)
+        z[0] = m->z[sites->row[begin]];
+    return TIN_OK;
+}
+
+static tin_status merge_groups(const maker *m) {
+    tin_sites *sites = m->sites;
+    for (uint32_t begin = 0, end = 1; begin < m->sample_count; begin = end++) {
+        while (end < m->sample_count && tin_point_equal(sites->xy[begin], sites->xy[end]))
+            end++;
+        if (end - begin > 1)
+            TIN_TRY(merge_group(m, begin, end));
+        sites->xy[sites->count] = sites->xy[begin];
+        sites->z[sites->count] = sites->z[begin];
+        sites->row[sites->count++] = sites->row[begin];
+    }
+    sites->merged = m->sample_count - sites->count;
+    return TIN_OK;
+}
+
+static tin_status make_sites(maker *m) {
+    tin_context *context = m->context;
+    tin_sites *sites = m->sites;
+    TIN_TRY(tin_report_progress(context, "sort", 0));
+    TIN_TRY(check_samples(m));
+    TIN_TRY(tin_hilbert_order(context, m->xy, m->sample_count, &sites->row));
+    TIN_TRY(tin_resize(context, &sites->xy, m->sample_count));
+    TIN_TRY(tin_resize(context, &sites->z, m->sample_count));
+    TIN_TRY(tin_parallel_for(context, m->sample_count, 16384, gather, m));
+    if (m->options.merge_distance > 0)
+        TIN_TRY(group_near_samples(m));
+    TIN_TRY(merge_groups(m));
+    TIN_TRY(tin_convex_hull(context, sites->xy, sites->count, &sites->hull));
+    return tin_report_progress(context, "sort", 1);
+}
+
+void tin_sites_options_init(tin_sites_options *options, size_t size) {
+    const tin_sites_options defaults = {.size = sizeof defaults};
+    tin_export_options(&defaults, options, size);
+}
+
+tin_status tin_sites_create(tin_context *context, const double *x, const double *y, const double *z,
+                            size_t count, const tin_sites_options *options, tin_sites **sites) {
+    *sites = NULL;
+    maker m = {.context = context, .xy = {x, y, 1}, .z = z, .sample_count = (uint32_t)count};
+    tin_sites_defaults(&m.options);
+    TIN_TRY(tin_adopt_options(context, options, &m.options));
+    if ((unsigned)m.options.duplicates > TIN_DUPLICATES_ERROR)
+        return tin_fail(context, TIN_ERROR_OPTION, "the rule for duplicates is unknown");
+    if (!(m.options.merge_distance >= 0 && isfinite(m.options.merge_distance)))
+        return tin_fail(context, TIN_ERROR_OPTION, "the merge distance must be 0 or more");
+    if (count == 0)
+        return tin_fail(context, TIN_ERROR_INPUT, "there are no samples");
+    if (count > TIN_MAX_SAMPLES)
+        return tin_fail(context, TIN_ERROR_LIMIT, "%zu samples are more than the limit of %d",
+                        count, TIN_MAX_SAMPLES);
+    if (!x || !y || !z)
+        return tin_fail(context, TIN_ERROR_OPTION, "an array of x, y or z is NULL");
+    m.sites = tin_allocate(context, 1, sizeof *m.sites);
+    if (!m.sites)
+        return TIN_ERROR_MEMORY;
+    *m.sites = (tin_sites){.context = context, .largest_spread_site = TIN_NONE};
+    const tin_status status = make_sites(&m);
+    if (status == TIN_OK)
+        *sites = m.sites;
+    else
+        tin_sites_free(m.sites);
+    return status;
+}
+
+void tin_sites_free(tin_sites *sites) {
+    if (!sites)
+        return;
+    tin_release(sites->context, sites->xy);
+    tin_release(sites->context, sites->z);
+    tin_release(sites->context, sites->row);
+    tin_release(sites->context, sites->hull.corner);
+    tin_release(sites->context, sites);
+}
+
+size_t tin_sites_count(const tin_sites *sites) {
+    return sites->count;
+}
+
+const double *tin_sites_xy(const tin_sites *sites) {
+    return &sites->xy->x;
+}
+
+const double *tin_sites_z(const tin_sites *sites) {
+    return sites->z;
+}
+
+const uint32_t *tin_sites_rows(const tin_sites *sites) {
+    return sites->row;
+}
+
+size_t tin_sites_merged(const tin_sites *sites) {
+    return sites->merged;
+}
+
+double tin_sites_largest_spread(const tin_sites *sites, uint32_t *site) {
+    if (site)
+        *site = sites->largest_spread_site;
+    return sites->largest_spread;
+}

@@ -1,0 +1,253 @@
+#include "mesh/edit.h"
+
+#include "mesh/surgery.h"
+
+#include <string.h>
+
+static bool save_vertex(tin_edit *edit, uint32_t v) {
+    tin_mesh *mesh = edit->mesh;
+    if (!tin_edit_owns(edit, v))
+        return false;
+    if (mesh->vertex_saved[v])
+        return true;
+    if (edit->vertex_count == TIN_EDIT_ROOM)
+        return false;
+    mesh->vertex_saved[v] = true;
+    edit->vertex[edit->vertex_count++] =
+        (tin_saved_vertex){v, mesh->spoke[v], mesh->degree[v], mesh->point[v]};
+    return true;
+}
+
+static bool save_triangle(tin_edit *edit, uint32_t t) {
+    tin_mesh *mesh = edit->mesh;
+    if (mesh->triangle_saved[t])
+        return true;
+    const uint32_t *corner = tin_mesh_triangle(mesh, t);
+    if (edit->triangle_count == TIN_EDIT_ROOM ||
+        (corner[0] != TIN_NONE && !(save_vertex(edit, corner[0]) && save_vertex(edit, corner[1]) &&
+                                    save_vertex(edit, corner[2]))))
+        return false;
+    mesh->triangle_saved[t] = true;
+    tin_saved_triangle *saved = &edit->triangle[edit->triangle_count++];
+    saved->index = t;
+    memcpy(saved->origin, corner, sizeof saved->origin);
+    memcpy(saved->twin, mesh->twin + (size_t)3 * t, sizeof saved->twin);
+    memcpy(saved->pinned, mesh->pinned + (size_t)3 * t, sizeof saved->pinned);
+    return true;
+}
+
+static bool save_star(tin_edit *edit, uint32_t v) {
+    for (uint32_t e = edit->mesh->spoke[v]; e != TIN_NONE; e = tin_mesh_swing(edit->mesh, e))
+        if (!save_triangle(edit, e / 3))
+            return false;
+    return true;
+}
+
+static bool save_both_sides(tin_edit *edit, uint32_t edge) {
+    const uint32_t twin = edit->mesh->twin[edge];
+    return save_triangle(edit, edge / 3) && (twin == TIN_NONE || save_triangle(edit, twin / 3));
+}
+
+bool tin_edit_owns_star(const tin_edit *edit, uint32_t vertex) {
+    const tin_mesh *mesh = edit->mesh;
+    if (!edit->region_of)
+        return true;
+    if (!tin_edit_owns(edit, vertex))
+        return false;
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        if (!tin_edit_owns(edit, tin_mesh_target(mesh, e)) ||
+            !tin_edit_owns(edit, tin_mesh_apex(mesh, e)))
+            return false;
+    return true;
+}
+
+static bool all_upright(const tin_edit *edit) {
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
+        if (!tin_mesh_has_triangle(edit->mesh, edit->triangle[i].index))
+            continue;
+        tin_point corner[3];
+        tin_mesh_corners(edit->mesh, edit->triangle[i].index, corner);
+        if (tin_orient(corner[0], corner[1], corner[2]) <= 0)
+            return false;
+    }
+    return true;
+}
+
+/* Keeps new points within the range of the exact predicates. */
+static bool place(tin_edit *edit, uint32_t vertex, tin_point at) {
+    if (!(fabs(at.x) < 1e59 && fabs(at.y) < 1e59))
+        return false;
+    edit->mesh->point[vertex] = tin_point_flushed(at);
+    return all_upright(edit);
+}
+
+/* Saves one spare vertex and `count` spare triangles. They leave the pools in tin_edit_keep. */
+static bool take_spares(tin_edit *edit, uint32_t count, uint32_t *vertex, uint32_t spare[2]) {
+    const tin_mesh *mesh = edit->mesh;
+    uint32_t vertices = edit->spare_vertices.count;
+    uint32_t triangles = edit->spare_triangles.count;
+    while (vertices > 0 && mesh->vertex_saved[edit->spare_vertices.slot[vertices - 1]])
+        vertices--;
+    while (triangles > 0 && mesh->triangle_saved[edit->spare_triangles.slot[triangles - 1]])
+        triangles--;
+    if (vertices == 0 || triangles < count)
+        return false;
+    *vertex = edit->spare_vertices.slot[vertices - 1];
+    for (uint32_t i = 0; i < count; i++) {
+        spare[i] = edit->spare_triangles.slot[triangles - 1 - i];
+        if (!save_triangle(edit, spare[i]))
+            return false;
+    }
+    return save_vertex(edit, *vertex);
+}
+
+bool tin_edit_move(tin_edit *edit, uint32_t vertex, tin_point to) {
+    return save_star(edit, vertex) && place(edit, vertex, to);
+}
+
+bool tin_edit_flip(tin_edit *edit, uint32_t edge) {
+    tin_mesh *mesh = edit->mesh;
+    const uint32_t twin = mesh->twin[edge];
+    if (twin == TIN_NONE || !save_both_sides(edit, edge))
+        return false;
+    const tin_point c = mesh->point[tin_mesh_apex(mesh, edge)];
+    const tin_point d = mesh->point[tin_mesh_apex(mesh, twin)];
+    if (tin_orient(c, d, mesh->point[mesh->origin[twin]]) <= 0 ||
+        tin_orient(d, c, mesh->point[mesh->origin[edge]]) <= 0)
+        return false;
+    tin_mesh_flip(mesh, edge);
+    return true;
+}
+
+bool tin_edit_split_edge(tin_edit *edit, uint32_t edge, tin_point at) {
+    uint32_t vertex = TIN_NONE;
+    uint32_t spare[2] = {TIN_NONE, TIN_NONE};
+    if (!save_both_sides(edit, edge) ||
+        !take_spares(edit, edit->mesh->twin[edge] == TIN_NONE ? 1 : 2, &vertex, spare))
+        return false;
+    tin_mesh_split_edge(edit->mesh, edge, vertex, spare);
+    return place(edit, vertex, at);
+}
+
+bool tin_edit_split_triangle(tin_edit *edit, uint32_t triangle, tin_point at) {
+    uint32_t vertex = TIN_NONE;
+    uint32_t spare[2];
+    if (!save_triangle(edit, triangle) || !take_spares(edit, 2, &vertex, spare))
+        return false;
+    tin_mesh_split_triangle(edit->mesh, triangle, vertex, spare);
+    return place(edit, vertex, at);
+}
+
+bool tin_edit_collapse(tin_edit *edit, uint32_t edge, tin_point at) {
+    tin_mesh *mesh = edit->mesh;
+    const uint32_t target = tin_mesh_target(mesh, edge);
+    if (!save_both_sides(edit, edge) || !save_star(edit, mesh->origin[edge]) ||
+        !save_star(edit, target) || !tin_mesh_can_collapse(mesh, edge))
+        return false;
+    tin_mesh_collapse(mesh, edge);
+    return place(edit, target, at);
+}
+
+bool tin_edit_make_delaunay(tin_edit *edit, bool spare_pinned) {
+    tin_mesh *mesh = edit->mesh;
+    uint32_t doubtful[4 * TIN_EDIT_ROOM];
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
+        const uint32_t t = edit->triangle[i].index;
+        for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
+            const uint32_t twin = mesh->twin[e];
+            if (twin != TIN_NONE && (twin > e || !mesh->triangle_saved[twin / 3]))
+                doubtful[count++] = e;
+        }
+    }
+    while (count > 0) {
+        const uint32_t e = doubtful[--count];
+        const uint32_t twin = mesh->twin[e];
+        if (twin == TIN_NONE)
+            continue;
+        if (!tin_edit_owns(edit, tin_mesh_apex(mesh, twin)))
+            return false;
+        if ((spare_pinned && mesh->pinned[e]) || tin_mesh_is_delaunay(mesh, e))
+            continue;
+        if (count + 4 > 4 * TIN_EDIT_ROOM || !save_both_sides(edit, e))
+            return false;
+        tin_mesh_flip(mesh, e);
+        doubtful[count++] = e;
+        doubtful[count++] = tin_next(e);
+        doubtful[count++] = twin;
+        doubtful[count++] = tin_next(twin);
+    }
+    return true;
+}
+
+bool tin_edit_pin_exceptions(tin_edit *edit) {
+    tin_mesh *mesh = edit->mesh;
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
+        const uint32_t t = edit->triangle[i].index;
+        for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
+            const uint32_t twin = mesh->twin[e];
+            if (twin == TIN_NONE || (twin < e && mesh->triangle_saved[twin / 3]))
+                continue;
+            if (!tin_edit_owns(edit, tin_mesh_apex(mesh, twin)))
+                return false;
+            mesh->pinned[e] = mesh->pinned[twin] = !tin_mesh_is_delaunay(mesh, e);
+        }
+    }
+    return true;
+}
+
+/* A slot that finds the pool full is only lost to this editor. */
+static void give_back(tin_pool *pool, uint32_t slot) {
+    if (pool->count < TIN_POOL_ROOM)
+        pool->slot[pool->count++] = slot;
+}
+
+void tin_edit_keep(tin_edit *edit) {
+    tin_mesh *mesh = edit->mesh;
+    tin_pool *vertices = &edit->spare_vertices;
+    tin_pool *triangles = &edit->spare_triangles;
+    while (vertices->count > 0 && mesh->vertex_saved[vertices->slot[vertices->count - 1]])
+        vertices->count--;
+    while (triangles->count > 0 && mesh->triangle_saved[triangles->slot[triangles->count - 1]])
+        triangles->count--;
+    for (uint32_t i = 0; i < edit->vertex_count; i++) {
+        const uint32_t v = edit->vertex[i].index;
+        mesh->vertex_saved[v] = false;
+        if (mesh->degree[v] == 0)
+            give_back(vertices, v);
+    }
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
+        const uint32_t t = edit->triangle[i].index;
+        mesh->triangle_saved[t] = false;
+        if (!tin_mesh_has_triangle(mesh, t))
+            give_back(triangles, t);
+    }
+    edit->vertex_count = edit->triangle_count = 0;
+}
+
+/* A triangle that was saved late may have been saved with twins that an earlier step had already
+ * moved. Going backward, the earlier triangle's own record has the last word on both halves. */
+void tin_edit_undo(tin_edit *edit) {
+    tin_mesh *mesh = edit->mesh;
+    while (edit->triangle_count > 0) {
+        const tin_saved_triangle *saved = &edit->triangle[--edit->triangle_count];
+        mesh->triangle_saved[saved->index] = false;
+        for (uint32_t i = 0; i < 3; i++) {
+            const uint32_t e = 3 * saved->index + i;
+            mesh->origin[e] = saved->origin[i];
+            mesh->twin[e] = saved->twin[i];
+            mesh->pinned[e] = saved->pinned[i];
+            if (saved->twin[i] != TIN_NONE) {
+                mesh->twin[saved->twin[i]] = e;
+                mesh->pinned[saved->twin[i]] = saved->pinned[i];
+            }
+        }
+    }
+    while (edit->vertex_count > 0) {
+        const tin_saved_vertex *saved = &edit->vertex[--edit->vertex_count];
+        mesh->vertex_saved[saved->index] = false;
+        mesh->spoke[saved->index] = saved->spoke;
+        mesh->degree[saved->index] = saved->degree;
+        mesh->point[saved->index] = saved->point;
+    }
+}

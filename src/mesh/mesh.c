@@ -1,0 +1,191 @@
+#include "mesh/mesh.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+
+#include <string.h>
+
+/* Every half-edge needs an index under TIN_NONE. */
+#define MAX_SLOTS (UINT32_MAX / 3 - 1)
+
+void tin_mesh_clear(tin_mesh *mesh) {
+    void *arrays[] = {mesh->point, mesh->spoke,  mesh->degree,       mesh->origin,
+                      mesh->twin,  mesh->pinned, mesh->vertex_saved, mesh->triangle_saved};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        tin_release(mesh->context, arrays[i]);
+    *mesh = (tin_mesh){.context = mesh->context};
+}
+
+static size_t room_for(size_t needed, size_t room) {
+    room += room / 4;
+    return room > needed && room <= MAX_SLOTS ? room : needed;
+}
+
+tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles) {
+    tin_context *context = mesh->context;
+    if (vertices > MAX_SLOTS - mesh->vertex_count || triangles > MAX_SLOTS - mesh->triangle_count)
+        return tin_fail(context, TIN_ERROR_LIMIT, "a mesh is limited to %u triangles", MAX_SLOTS);
+    vertices += mesh->vertex_count;
+    triangles += mesh->triangle_count;
+    if (vertices > mesh->vertex_room) {
+        const size_t room = room_for(vertices, mesh->vertex_room);
+        TIN_TRY(tin_resize(context, &mesh->point, room));
+        TIN_TRY(tin_resize(context, &mesh->spoke, room));
+        TIN_TRY(tin_resize(context, &mesh->degree, room));
+        TIN_TRY(tin_resize(context, &mesh->vertex_saved, room));
+        mesh->vertex_room = (uint32_t)room;
+    }
+    if (triangles > mesh->triangle_room) {
+        const size_t room = room_for(triangles, mesh->triangle_room);
+        TIN_TRY(tin_resize(context, &mesh->origin, 3 * room));
+        TIN_TRY(tin_resize(context, &mesh->twin, 3 * room));
+        TIN_TRY(tin_resize(context, &mesh->pinned, 3 * room));
+        TIN_TRY(tin_resize(context, &mesh->triangle_saved, room));
+        mesh->triangle_room = (uint32_t)room;
+    }
+    for (size_t v = mesh->vertex_count; v < vertices; v++) {
+        mesh->point[v] = (tin_point){0, 0};
+        mesh->spoke[v] = TIN_NONE;
+        mesh->degree[v] = 0;
+        mesh->vertex_saved[v] = false;
+    }
+    for (size_t e = (size_t)3 * mesh->triangle_count; e < 3 * triangles; e++) {
+        mesh->origin[e] = mesh->twin[e] = TIN_NONE;
+        mesh->pinned[e] = mesh->triangle_saved[e / 3] = false;
+    }
+    mesh->vertex_count = (uint32_t)vertices;
+    mesh->triangle_count = (uint32_t)triangles;
+    return TIN_OK;
+}
+
+static void derive_vertices(tin_mesh *mesh) {
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        mesh->spoke[v] = TIN_NONE;
+        mesh->degree[v] = 0;
+    }
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        const uint32_t v = mesh->origin[e];
+        mesh->degree[v]++;
+        if (mesh->twin[e] == TIN_NONE)
+            mesh->degree[tin_mesh_target(mesh, e)]++;
+        if (mesh->twin[e] == TIN_NONE || mesh->spoke[v] == TIN_NONE)
+            mesh->spoke[v] = e;
+    }
+}
+
+/* For each vertex in turn, `toward` says which of its half-edges reaches a given neighbour. That
+ * takes linear time whatever the degrees. */
+static uint32_t pair_halves(tin_mesh *mesh, uint32_t *sibling, uint32_t *toward) {
+    uint32_t *first = mesh->spoke;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++)
+        first[v] = toward[v] = TIN_NONE;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        sibling[e] = first[mesh->origin[e]];
+        first[mesh->origin[e]] = e;
+    }
+    uint32_t clash = TIN_NONE;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        for (uint32_t e = first[v]; e != TIN_NONE; e = sibling[e]) {
+            if (toward[tin_mesh_target(mesh, e)] != TIN_NONE)
+                clash = e;
+            toward[tin_mesh_target(mesh, e)] = e;
+        }
+        for (uint32_t e = first[v]; e != TIN_NONE; e = sibling[e])
+            mesh->twin[tin_previous(e)] = toward[tin_mesh_apex(mesh, e)];
+        for (uint32_t e = first[v]; e != TIN_NONE; e = sibling[e])
+            toward[tin_mesh_target(mesh, e)] = TIN_NONE;
+    }
+    return clash;
+}
+
+tin_status tin_mesh_connect(tin_mesh *mesh, uint32_t *clash) {
+    uint32_t *sibling = tin_allocate(mesh->context, mesh->triangle_count, 3 * sizeof *sibling);
+    if (!sibling)
+        return TIN_ERROR_MEMORY;
+    *clash = pair_halves(mesh, sibling, mesh->degree);
+    derive_vertices(mesh);
+    tin_release(mesh->context, sibling);
+    return TIN_OK;
+}
+
+static void fill_packed(const tin_mesh *mesh, const uint32_t *order, uint32_t *new_triangle,
+                        uint32_t *new_vertex, tin_mesh *packed) {
+    memset(new_triangle, 0xff, mesh->triangle_count * sizeof *new_triangle);
+    memset(new_vertex, 0xff, mesh->vertex_count * sizeof *new_vertex);
+    for (uint32_t t = 0; t < packed->triangle_count; t++)
+        new_triangle[order[t]] = t;
+    packed->vertex_count = 0;
+    for (uint32_t e = 0; e < 3 * packed->triangle_count; e++) {
+        const uint32_t old = 3 * order[e / 3] + e % 3;
+        const uint32_t v = mesh->origin[old];
+        const uint32_t twin = mesh->twin[old];
+        if (new_vertex[v] == TIN_NONE) {
+            new_vertex[v] = packed->vertex_count++;
+            packed->point[new_vertex[v]] = mesh->point[v];
+        }
+        packed->origin[e] = new_vertex[v];
+        if (twin != TIN_NONE && new_triangle[twin / 3] != TIN_NONE) {
+            packed->twin[e] = 3 * new_triangle[twin / 3] + twin % 3;
+            packed->pinned[e] = mesh->pinned[old];
+        }
+    }
+    derive_vertices(packed);
+}
+
+tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count) {
+    uint32_t *renamed = tin_allocate(
+        mesh->context, (size_t)mesh->triangle_count + mesh->vertex_count, sizeof *renamed);
+    if (!renamed)
+        return TIN_ERROR_MEMORY;
+    tin_mesh packed = {.context = mesh->context};
+    const tin_status status = tin_mesh_grow(&packed, mesh->vertex_count, count);
+    if (status == TIN_OK) {
+        fill_packed(mesh, order, renamed, renamed + mesh->triangle_count, &packed);
+        const tin_mesh old = *mesh;
+        *mesh = packed;
+        packed = old;
+    }
+    tin_mesh_clear(&packed);
+    tin_release(mesh->context, renamed);
+    return status;
+}
+
+static const char *validate_half_edge(const tin_mesh *mesh, uint32_t edge) {
+    const uint32_t v = mesh->origin[edge];
+    const uint32_t twin = mesh->twin[edge];
+    if (v >= mesh->vertex_count || mesh->spoke[v] >= 3 * mesh->triangle_count)
+        return "a corner is no vertex";
+    if (mesh->origin[mesh->spoke[v]] != v)
+        return "a spoke leaves another vertex";
+    if (twin == TIN_NONE)
+        return tin_mesh_on_border(mesh, v) ? NULL : "a border vertex has an inner spoke";
+    if (twin >= 3 * mesh->triangle_count || mesh->twin[twin] != edge ||
+        mesh->origin[twin] != tin_mesh_target(mesh, edge) ||
+        mesh->pinned[twin] != mesh->pinned[edge])
+        return "twins disagree";
+    return NULL;
+}
+
+const char *tin_mesh_validate(const tin_mesh *mesh) {
+    /* Degrees are compared through a sum with odd weights, which needs no memory. */
+    uint64_t balance = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        if (!tin_mesh_has_triangle(mesh, t))
+            continue;
+        for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
+            const char *problem = validate_half_edge(mesh, e);
+            if (problem)
+                return problem;
+            balance += tin_scramble(mesh->origin[e]) | 1;
+            if (mesh->twin[e] == TIN_NONE)
+                balance += tin_scramble(tin_mesh_target(mesh, e)) | 1;
+        }
+        tin_point corner[3];
+        tin_mesh_corners(mesh, t, corner);
+        if (tin_orient(corner[0], corner[1], corner[2]) <= 0)
+            return "a triangle is flat or clockwise";
+    }
+    for (uint32_t v = 0; v < mesh->vertex_count; v++)
+        balance -= mesh->degree[v] * (tin_scramble(v) | 1);
+    return balance == 0 ? NULL : "a degree is wrong";
+}

@@ -1,0 +1,112 @@
+/* The one mesh structure: flat arrays of half-edges. Triangle t has the half-edges 3t, 3t + 1 and
+ * 3t + 2, counter-clockwise. Slots that edits have emptied stay in place until the mesh is packed. */
+#ifndef TIN_MESH_MESH_H
+#define TIN_MESH_MESH_H
+
+#include "base/context.h"
+#include "geometry/hull.h"
+#include "geometry/predicates.h"
+
+typedef struct tin_mesh {
+    tin_context *context;
+    uint32_t vertex_count; /* slots, empty ones included */
+    uint32_t triangle_count;
+    uint32_t vertex_room;
+    uint32_t triangle_room;
+
+    tin_point *point;
+    uint32_t *spoke;  /* a half-edge that leaves the vertex, along the border if one does */
+    uint32_t *degree; /* 0 in an empty slot */
+
+    uint32_t *origin; /* TIN_NONE in an empty slot */
+    uint32_t *twin;   /* TIN_NONE on the border */
+    bool *pinned;     /* exempt from Delaunay flips; the same on both halves */
+
+    bool *vertex_saved; /* set only while an edit is open */
+    bool *triangle_saved;
+} tin_mesh;
+
+static inline uint32_t tin_next(uint32_t edge) {
+    return edge % 3 == 2 ? edge - 2 : edge + 1;
+}
+
+static inline uint32_t tin_previous(uint32_t edge) {
+    return edge % 3 == 0 ? edge + 2 : edge - 1;
+}
+
+static inline uint32_t tin_mesh_target(const tin_mesh *mesh, uint32_t edge) {
+    return mesh->origin[tin_next(edge)];
+}
+
+static inline uint32_t tin_mesh_apex(const tin_mesh *mesh, uint32_t edge) {
+    return mesh->origin[tin_previous(edge)];
+}
+
+static inline const uint32_t *tin_mesh_triangle(const tin_mesh *mesh, uint32_t triangle) {
+    return mesh->origin + (size_t)3 * triangle;
+}
+
+static inline bool tin_mesh_has_triangle(const tin_mesh *mesh, uint32_t triangle) {
+    return *tin_mesh_triangle(mesh, triangle) != TIN_NONE;
+}
+
+static inline void tin_mesh_corners(const tin_mesh *mesh, uint32_t triangle, tin_point corner[3]) {
+    for (int i = 0; i < 3; i++)
+        corner[i] = mesh->point[tin_mesh_triangle(mesh, triangle)[i]];
+}
+
+static inline tin_point tin_mesh_centre(const tin_mesh *mesh, uint32_t triangle) {
+    tin_point corner[3];
+    tin_mesh_corners(mesh, triangle, corner);
+    return tin_centroid(corner[0], corner[1], corner[2]);
+}
+
+static inline bool tin_mesh_on_border(const tin_mesh *mesh, uint32_t vertex) {
+    return mesh->twin[mesh->spoke[vertex]] == TIN_NONE;
+}
+
+/* The next half-edge counter-clockwise about its origin; TIN_NONE after the last from the spoke. */
+static inline uint32_t tin_mesh_swing(const tin_mesh *mesh, uint32_t edge) {
+    const uint32_t next = mesh->twin[tin_previous(edge)];
+    return next == mesh->spoke[mesh->origin[edge]] ? TIN_NONE : next;
+}
+
+/* The border half-edge that leaves where this one ends, without leaving its fan of triangles. */
+static inline uint32_t tin_mesh_border_after(const tin_mesh *mesh, uint32_t edge) {
+    for (edge = tin_next(edge); mesh->twin[edge] != TIN_NONE;)
+        edge = tin_next(mesh->twin[edge]);
+    return edge;
+}
+
+static inline uint32_t tin_mesh_border_before(const tin_mesh *mesh, uint32_t edge) {
+    for (edge = tin_previous(edge); mesh->twin[edge] != TIN_NONE;)
+        edge = tin_previous(mesh->twin[edge]);
+    return edge;
+}
+
+/* Border edges and cocircular ties count as Delaunay. */
+static inline bool tin_mesh_is_delaunay(const tin_mesh *mesh, uint32_t edge) {
+    const uint32_t twin = mesh->twin[edge];
+    const tin_point *point = mesh->point;
+    return twin == TIN_NONE ||
+           tin_incircle(point[mesh->origin[edge]], point[mesh->origin[twin]],
+                        point[tin_mesh_apex(mesh, edge)], point[tin_mesh_apex(mesh, twin)]) <= 0;
+}
+
+/* A mesh starts as {.context = context}, and tin_mesh_clear returns it to that. */
+void tin_mesh_clear(tin_mesh *mesh);
+
+/* Appends empty slots. */
+tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles);
+
+/* Derives twins, spokes and degrees from `origin`. Where two triangles have the same half-edge they
+ * overlap: `*clash` is then that half-edge, else TIN_NONE. */
+tin_status tin_mesh_connect(tin_mesh *mesh, uint32_t *clash);
+
+/* Keeps the triangles that `order` lists, in that order, and numbers the vertices by first use. */
+tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count);
+
+/* NULL if the arrays agree with each other and every triangle has area; else what is wrong. */
+const char *tin_mesh_validate(const tin_mesh *mesh);
+
+#endif

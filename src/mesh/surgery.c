@@ -1,0 +1,180 @@
+#include "mesh/surgery.h"
+
+/* What a half-edge is attached to. */
+typedef struct seam {
+    uint32_t twin;
+    bool pinned;
+} seam;
+
+static seam seam_of(const tin_mesh *mesh, uint32_t edge) {
+    return (seam){mesh->twin[edge], mesh->pinned[edge]};
+}
+
+static void sew(tin_mesh *mesh, uint32_t edge, uint32_t origin, seam to) {
+    mesh->origin[edge] = origin;
+    mesh->twin[edge] = to.twin;
+    mesh->pinned[edge] = to.pinned;
+    if (to.twin != TIN_NONE)
+        mesh->twin[to.twin] = edge;
+}
+
+static seam inner(uint32_t twin) {
+    return (seam){twin, false};
+}
+
+static void mend_spokes(tin_mesh *mesh, uint32_t triangle) {
+    for (uint32_t e = 3 * triangle; e < 3 * triangle + 3; e++) {
+        const uint32_t v = mesh->origin[e];
+        if (mesh->twin[e] == TIN_NONE || mesh->spoke[v] == TIN_NONE ||
+            mesh->origin[mesh->spoke[v]] != v)
+            mesh->spoke[v] = e;
+    }
+}
+
+/*       c              c
+ *      / \            /|\
+ *     a---b    =>    a | b      `edge` ran from a to b; its slot then runs from d to b,
+ *      \ /            \|/       and its twin's from c to a.
+ *       d              d
+ */
+void tin_mesh_flip(tin_mesh *mesh, uint32_t edge) {
+    const uint32_t twin = mesh->twin[edge];
+    const uint32_t c = tin_mesh_apex(mesh, edge);
+    const uint32_t d = tin_mesh_apex(mesh, twin);
+    const seam ca = seam_of(mesh, tin_previous(edge));
+    const seam db = seam_of(mesh, tin_previous(twin));
+    mesh->degree[mesh->origin[edge]]--;
+    mesh->degree[mesh->origin[twin]]--;
+    mesh->degree[c]++;
+    mesh->degree[d]++;
+    sew(mesh, edge, d, db);
+    sew(mesh, twin, c, ca);
+    sew(mesh, tin_previous(edge), c, inner(tin_previous(twin)));
+    sew(mesh, tin_previous(twin), d, inner(tin_previous(edge)));
+    mend_spokes(mesh, edge / 3);
+    mend_spokes(mesh, twin / 3);
+}
+
+/* Turns a, b, c into a, vertex, c and, in the spare slot, vertex, b, c. */
+static void halve(tin_mesh *mesh, uint32_t edge, uint32_t vertex, uint32_t spare, seam second_half) {
+    const uint32_t next = tin_next(edge);
+    const uint32_t c = tin_mesh_apex(mesh, edge);
+    sew(mesh, 3 * spare, vertex, second_half);
+    sew(mesh, 3 * spare + 1, mesh->origin[next], seam_of(mesh, next));
+    sew(mesh, 3 * spare + 2, c, inner(next));
+    sew(mesh, next, vertex, inner(3 * spare + 2));
+    mesh->degree[c]++;
+}
+
+void tin_mesh_split_edge(tin_mesh *mesh, uint32_t edge, uint32_t vertex, const uint32_t spare[2]) {
+    const seam whole = seam_of(mesh, edge);
+    halve(mesh, edge, vertex, spare[0], whole);
+    mesh->degree[vertex] = 3;
+    if (whole.twin != TIN_NONE) {
+        halve(mesh, whole.twin, vertex, spare[1], (seam){edge, whole.pinned});
+        mesh->degree[vertex]++;
+        mend_spokes(mesh, whole.twin / 3);
+        mend_spokes(mesh, spare[1]);
+    }
+    mend_spokes(mesh, edge / 3);
+    mend_spokes(mesh, spare[0]);
+}
+
+void tin_mesh_split_triangle(tin_mesh *mesh, uint32_t triangle, uint32_t vertex,
+                             const uint32_t spare[2]) {
+    const uint32_t piece[3] = {triangle, spare[0], spare[1]};
+    uint32_t corner[3];
+    seam side[3];
+    for (uint32_t i = 0; i < 3; i++) {
+        corner[i] = mesh->origin[3 * triangle + i];
+        side[i] = seam_of(mesh, 3 * triangle + i);
+        mesh->degree[corner[i]]++;
+    }
+    for (uint32_t i = 0; i < 3; i++) {
+        sew(mesh, 3 * piece[i], corner[i], side[i]);
+        sew(mesh, 3 * piece[i] + 1, corner[(i + 1) % 3], inner(3 * piece[(i + 1) % 3] + 2));
+        sew(mesh, 3 * piece[i] + 2, vertex, inner(3 * piece[(i + 2) % 3] + 1));
+    }
+    mesh->degree[vertex] = 3;
+    for (int i = 0; i < 3; i++)
+        mend_spokes(mesh, piece[i]);
+}
+
+bool tin_mesh_can_collapse(const tin_mesh *mesh, uint32_t edge) {
+    const uint32_t twin = mesh->twin[edge];
+    const uint32_t from = mesh->origin[edge];
+    const uint32_t to = tin_mesh_target(mesh, edge);
+    if (twin != TIN_NONE && tin_mesh_on_border(mesh, from) && tin_mesh_on_border(mesh, to))
+        return false;
+    const uint32_t halves[2] = {edge, twin};
+    for (int i = 0; i < 2 && halves[i] != TIN_NONE; i++) {
+        const uint32_t apex = tin_mesh_apex(mesh, halves[i]);
+        if (mesh->degree[apex] <= (tin_mesh_on_border(mesh, apex) ? 2U : 3U))
+            return false;
+    }
+    return true;
+}
+
+/* Removes the edge's triangle and joins its two other sides, whose triangles go in `beside`. */
+static void close_up(tin_mesh *mesh, uint32_t edge, uint32_t beside[2]) {
+    const seam side[2] = {seam_of(mesh, tin_next(edge)), seam_of(mesh, tin_previous(edge))};
+    mesh->degree[tin_mesh_apex(mesh, edge)]--;
+    for (int i = 0; i < 2; i++) {
+        beside[i] = side[i].twin == TIN_NONE ? TIN_NONE : side[i].twin / 3;
+        if (side[i].twin != TIN_NONE) {
+            mesh->twin[side[i].twin] = side[!i].twin;
+            mesh->pinned[side[i].twin] = side[!i].twin != TIN_NONE && (side[0].pinned || side[1].pinned);
+        }
+    }
+    for (uint32_t e = edge - edge % 3; e < edge - edge % 3 + 3; e++) {
+        mesh->origin[e] = mesh->twin[e] = TIN_NONE;
+        mesh->pinned[e] = false;
+    }
+}
+
+void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge) {
+    const uint32_t twin = mesh->twin[edge];
+    const uint32_t from = mesh->origin[edge];
+    const uint32_t to = tin_mesh_target(mesh, edge);
+    const uint32_t first = mesh->spoke[from];
+    if (tin_mesh_on_border(mesh, from) && twin != TIN_NONE)
+        mesh->spoke[to] = first;
+    uint32_t e = first;
+    do {
+        mesh->origin[e] = to;
+        e = mesh->twin[tin_previous(e)];
+    } while (e != first && e != TIN_NONE);
+    mesh->degree[to] += mesh->degree[from] - (twin == TIN_NONE ? 3 : 4);
+    mesh->degree[from] = 0;
+    mesh->spoke[from] = TIN_NONE;
+    uint32_t beside[4] = {TIN_NONE, TIN_NONE, TIN_NONE, TIN_NONE};
+    close_up(mesh, edge, beside);
+    if (twin != TIN_NONE)
+        close_up(mesh, twin, beside + 2);
+    for (int i = 0; i < 4; i++)
+        if (beside[i] != TIN_NONE)
+            mend_spokes(mesh, beside[i]);
+}
+
+/* Sweeps need no stack: a flip flags its triangles, and they are looked at again. */
+void tin_mesh_make_delaunay(tin_mesh *mesh) {
+    bool *doubtful = mesh->triangle_saved;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++)
+        doubtful[t] = tin_mesh_has_triangle(mesh, t);
+    for (bool flipped = true; flipped;) {
+        flipped = false;
+        for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+            while (doubtful[t]) {
+                doubtful[t] = false;
+                for (uint32_t e = 3 * t; e < 3 * t + 3 && !doubtful[t]; e++) {
+                    const uint32_t twin = mesh->twin[e];
+                    if (twin == TIN_NONE || doubtful[twin / 3] || mesh->pinned[e] ||
+                        tin_mesh_is_delaunay(mesh, e))
+                        continue;
+                    tin_mesh_flip(mesh, e);
+                    flipped = doubtful[t] = doubtful[twin / 3] = true;
+                }
+            }
+        }
+    }
+}

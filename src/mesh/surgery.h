@@ -1,0 +1,26 @@
+/* The changes of topology. They keep twins, spokes, degrees and pins right, and look at no
+ * coordinate. Each writes only to the triangles that it names, to their vertices, and to the twins
+ * of their outer half-edges. */
+#ifndef TIN_MESH_SURGERY_H
+#define TIN_MESH_SURGERY_H
+
+#include "mesh/mesh.h"
+
+/* Replaces an inner edge by the other diagonal of its two triangles. */
+void tin_mesh_flip(tin_mesh *mesh, uint32_t edge);
+
+/* These fill empty slots: `vertex`, and two triangles, or one for an edge on the border. */
+void tin_mesh_split_edge(tin_mesh *mesh, uint32_t edge, uint32_t vertex, const uint32_t spare[2]);
+void tin_mesh_split_triangle(tin_mesh *mesh, uint32_t triangle, uint32_t vertex,
+                             const uint32_t spare[2]);
+
+/* Whether the edge's origin can merge into its target without tearing or pinching the mesh. */
+bool tin_mesh_can_collapse(const tin_mesh *mesh, uint32_t edge);
+
+/* Empties the slots of the edge's origin and triangles. Writes to all triangles at both ends. */
+void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge);
+
+/* Flips until every edge is Delaunay or pinned. */
+void tin_mesh_make_delaunay(tin_mesh *mesh);
+
+#endif

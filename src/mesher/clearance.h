@@ -1,0 +1,47 @@
+/* The search keeps every site a little away from every edge. Rounded arithmetic then cannot put a
+ * site on the wrong side, here or in any GIS that reads the mesh. */
+#ifndef TIN_MESHER_CLEARANCE_H
+#define TIN_MESHER_CLEARANCE_H
+
+#include "geometry/point.h"
+
+#include <math.h>
+
+/* As a share of the coordinates' size: 128 roundings. */
+#define TIN_CLEARANCE 0x1p-46
+
+static inline double tin_magnitude(tin_point p) {
+    return tin_max(fabs(p.x), fabs(p.y));
+}
+
+/* A triangle shrunk by the clearance, as three half-planes. */
+typedef struct tin_sieve {
+    double along_x[3];
+    double along_y[3];
+    double limit[3];
+} tin_sieve;
+
+static inline tin_sieve tin_sieve_of(const tin_point corner[3]) {
+    const double clearance =
+        TIN_CLEARANCE * tin_max(tin_magnitude(corner[0]),
+                                tin_max(tin_magnitude(corner[1]), tin_magnitude(corner[2])));
+    tin_sieve sieve;
+    for (int i = 0; i < 3; i++) {
+        const tin_point side = tin_minus(corner[i == 2 ? 0 : i + 1], corner[i]);
+        sieve.along_x[i] = side.x;
+        sieve.along_y[i] = side.y;
+        sieve.limit[i] = tin_cross(side, corner[i]) + clearance * (fabs(side.x) + fabs(side.y));
+    }
+    return sieve;
+}
+
+static inline bool tin_sieve_side_passes(const tin_sieve *sieve, int side, double x, double y) {
+    return sieve->along_x[side] * y - sieve->along_y[side] * x > sieve->limit[side];
+}
+
+static inline bool tin_sieve_holds(const tin_sieve *sieve, double x, double y) {
+    return (int)tin_sieve_side_passes(sieve, 0, x, y) & (int)tin_sieve_side_passes(sieve, 1, x, y) &
+           (int)tin_sieve_side_passes(sieve, 2, x, y);
+}
+
+#endif

@@ -1,0 +1,82 @@
+#include "mesher/finish.h"
+
+#include "base/memory.h"
+#include "mesh/surgery.h"
+#include "spline/heights.h"
+
+#include <string.h>
+
+/* Triangles are numbered by their first site, so near numbers are near on the ground. */
+static tin_status renumber(tin_model *model, bool drop_empty, uint32_t *order, uint32_t *renamed) {
+    tin_mesh *mesh = &model->mesh;
+    const uint32_t sites = model->sites->count;
+    TIN_TRY(tin_buckets_owners(model->context, &model->buckets, model->owner));
+    memset(renamed, 0xff, mesh->triangle_count * sizeof *renamed);
+    uint32_t count = 0;
+    for (uint32_t s = 0; s < sites; s++) {
+        const uint32_t t = model->owner[s];
+        if (renamed[t] == TIN_NONE) {
+            renamed[t] = count;
+            order[count++] = t;
+        }
+        model->owner[s] = renamed[t];
+    }
+    for (uint32_t t = 0; !drop_empty && t < mesh->triangle_count; t++)
+        if (renamed[t] == TIN_NONE && tin_mesh_has_triangle(mesh, t))
+            order[count++] = t;
+    TIN_TRY(tin_mesh_pack(mesh, order, count));
+    return tin_buckets_fill(model->context, &model->buckets, count, model->owner, sites);
+}
+
+static void flip_with_sites(tin_model *model, uint32_t edge) {
+    tin_mesh *mesh = &model->mesh;
+    tin_buckets *buckets = &model->buckets;
+    const uint32_t pair[2] = {edge / 3, mesh->twin[edge] / 3};
+    const uint32_t lists[2] = {buckets->first[pair[0]], buckets->first[pair[1]]};
+    tin_mesh_flip(mesh, edge);
+    tin_point corner[3];
+    tin_mesh_corners(mesh, pair[0], corner);
+    tin_buckets_empty(buckets, pair[0]);
+    tin_buckets_empty(buckets, pair[1]);
+    for (int i = 0; i < 2; i++) {
+        for (uint32_t s = lists[i]; s != TIN_NONE;) {
+            const uint32_t next = buckets->next[s];
+            model->owner[s] = pair[tin_triangle_side(corner, model->sites->xy[s]) < 0];
+            tin_buckets_add(buckets, model->owner[s], s);
+            s = next;
+        }
+    }
+}
+
+/* Each flip lowers the lifted surface, as in any Delaunay flipping, so this ends. */
+static tin_status restore_delaunay(tin_model *model) {
+    const tin_mesh *mesh = &model->mesh;
+    for (bool flipped = true; flipped;) {
+        flipped = false;
+        TIN_TRY(tin_check_cancel(model->context));
+        for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+            if (mesh->twin[e] > e || tin_mesh_is_delaunay(mesh, e) ||
+                !tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
+                continue;
+            flip_with_sites(model, e);
+            flipped = true;
+        }
+    }
+    return TIN_OK;
+}
+
+tin_status tin_finish(tin_model *model, bool drop_empty) {
+    tin_context *context = model->context;
+    tin_mesh *mesh = &model->mesh;
+    uint32_t *order = tin_allocate(context, mesh->triangle_count, 2 * sizeof *order);
+    if (!order)
+        return TIN_ERROR_MEMORY;
+    const tin_status status = renumber(model, drop_empty, order, order + mesh->triangle_count);
+    tin_release(context, order);
+    TIN_TRY(status);
+    TIN_TRY(restore_delaunay(model));
+    TIN_TRY(tin_resize(context, &model->z, mesh->vertex_count));
+    TIN_TRY(tin_fit_heights(mesh, model->sites, &model->buckets, model->z));
+    tin_verdict_reset(context, &model->verdict);
+    return tin_model_check(model);
+}

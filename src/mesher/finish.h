@@ -1,0 +1,10 @@
+#ifndef TIN_MESHER_FINISH_H
+#define TIN_MESHER_FINISH_H
+
+#include "model/model.h"
+
+/* Turns a mesh with filled buckets into a checked model: packs it, leaving out empty triangles if
+ * asked, makes every edge Delaunay that the bounds allow, and fits the heights. */
+tin_status tin_finish(tin_model *model, bool drop_empty);
+
+#endif

@@ -1,0 +1,209 @@
+#include "mesher/outline.h"
+
+#include "base/memory.h"
+#include "base/select.h"
+#include "mesher/clearance.h"
+#include "mesher/tune.h"
+
+#include <string.h>
+
+/* A side of the hull goes if the ear that replaces it adds under this share of a mean triangle. */
+#define EAR_SHARE P(EAR, 0.15)
+
+bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_point *meeting) {
+    const tin_point first = tin_minus(b, a);
+    const tin_point last = tin_minus(d, c);
+    const double turn = tin_cross(first, last);
+    const double reach = tin_cross(tin_minus(c, b), last);
+    if (!(turn > 0 && reach >= 0 && reach < 1e12 * turn))
+        return false;
+    *meeting = tin_point_flushed(tin_step(b, first, reach / turn));
+    return true;
+}
+
+int tin_border_turn(tin_point a, tin_point b, tin_point c) {
+    const tin_point chord = tin_minus(c, a);
+    const double size = tin_max(tin_magnitude(a), tin_magnitude(c));
+    const double rounding = 0x1p-50 * size * (fabs(chord.x) + fabs(chord.y));
+    const double turn = tin_doubled_area(a, b, c);
+    return (turn > rounding) - (turn < -rounding);
+}
+
+void tin_border_around(const tin_mesh *mesh, uint32_t vertex, uint32_t around[5]) {
+    const uint32_t leaving = mesh->spoke[vertex];
+    const uint32_t arriving = tin_mesh_border_before(mesh, leaving);
+    around[0] = mesh->origin[tin_mesh_border_before(mesh, arriving)];
+    around[1] = mesh->origin[arriving];
+    around[2] = vertex;
+    around[3] = tin_mesh_target(mesh, leaving);
+    around[4] = tin_mesh_target(mesh, mesh->spoke[around[3]]);
+}
+
+static tin_point corner_at(tin_polygon polygon, size_t i) {
+    return polygon.corner[i % polygon.count];
+}
+
+/* The area that replacing the side from corner i adds, and the corner that replaces it. */
+static double ear_at(tin_polygon polygon, size_t i, tin_point *tip) {
+    const tin_point b = corner_at(polygon, i);
+    const tin_point c = corner_at(polygon, i + 1);
+    if (!tin_sides_meet(corner_at(polygon, i + polygon.count - 1), b, c, corner_at(polygon, i + 2),
+                        tip))
+        return INFINITY;
+    return fabs(tin_doubled_area(b, *tip, c)) / 2;
+}
+
+/* One pass replaces sides with ears up to `limit`, but never two close enough to affect each other,
+ * and not more than `most`. `spare` has room for the polygon. */
+static size_t replace_sides(tin_polygon *polygon, double limit, size_t most, tin_point *spare) {
+    size_t kept = 0;
+    size_t replaced = 0;
+    size_t next_allowed = 0;
+    size_t end = polygon->count;
+    for (size_t i = 0; i < polygon->count; i++) {
+        tin_point tip;
+        spare[kept++] = polygon->corner[i];
+        if (i < next_allowed || i >= end || replaced == most || ear_at(*polygon, i, &tip) > limit)
+            continue;
+        if (replaced++ == 0 && i < 2)
+            end -= 2 - i;
+        if (i + 1 == polygon->count)
+            spare[0] = spare[--kept] = tip;
+        else
+            spare[kept - 1] = tip;
+        next_allowed = i++ + 3;
+    }
+    memcpy(polygon->corner, spare, kept * sizeof *spare);
+    polygon->count = kept;
+    return replaced;
+}
+
+/* A parallelogram has no ear. Any quadrilateral can instead trade a corner for a side through it,
+ * parallel to the diagonal. */
+static void square_to_triangle(tin_polygon *polygon) {
+    tin_point best[3];
+    double least = INFINITY;
+    for (size_t i = 0; i < 4; i++) {
+        const tin_point a = corner_at(*polygon, i);
+        const tin_point b = corner_at(*polygon, i + 1);
+        const tin_point c = corner_at(*polygon, i + 2);
+        const tin_point d = corner_at(*polygon, i + 3);
+        const double stretch = 1 + tin_doubled_area(b, c, d) / tin_doubled_area(a, b, d);
+        tin_point option[2][3] = {{a, tin_between(a, b, stretch), tin_between(a, d, stretch)},
+                                  {a, a, d}};
+        const int options = tin_sides_meet(a, b, c, d, &option[1][1]) ? 2 : 1;
+        for (int k = 0; k < options; k++) {
+            const double area = tin_doubled_area(option[k][0], option[k][1], option[k][2]);
+            if (area > 0 && area < least) {
+                least = area;
+                memcpy(best, option[k], sizeof best);
+            }
+        }
+    }
+    if (least < INFINITY)
+        memcpy(polygon->corner, best, sizeof best);
+    polygon->count = 3;
+}
+
+/* Small ears first: each pass takes from the cheapest eighth. */
+static void simplify(tin_polygon *polygon, double free_area, size_t most_corners, tin_point *spare) {
+    while (polygon->count > 3) {
+        if (polygon->count == 4 && most_corners == 3) {
+            square_to_triangle(polygon);
+            return;
+        }
+        double *ears = &spare->x;
+        for (size_t i = 0; i < polygon->count; i++) {
+            tin_point tip;
+            ears[i] = ear_at(*polygon, i, &tip);
+        }
+        double limit = tin_select(ears, polygon->count, polygon->count / 32 * 4);
+        limit = tin_min(limit, polygon->count <= most_corners ? free_area : 1e200);
+        if (replace_sides(polygon, limit, polygon->count / 8 + 1, spare) == 0)
+            return;
+    }
+}
+
+/* Rounding may have dented a polygon; its hull is convex for certain. */
+static tin_status make_convex(tin_context *context, tin_polygon *polygon) {
+    for (size_t i = 0; i < polygon->count; i++)
+        polygon->corner[i] = tin_point_flushed(polygon->corner[i]);
+    tin_polygon hull;
+    TIN_TRY(tin_convex_hull(context, polygon->corner, polygon->count, &hull));
+    memcpy(polygon->corner, hull.corner, hull.count * sizeof *hull.corner);
+    polygon->count = hull.count;
+    tin_release(context, hull.corner);
+    return TIN_OK;
+}
+
+/* Scales the polygon about its centroid, so that every side moves out by `margin` or more. */
+static void widen(tin_polygon polygon, double share, double margin) {
+    tin_point moment = {0, 0};
+    const tin_point base = polygon.corner[0];
+    for (size_t i = 2; i < polygon.count; i++) {
+        const tin_point b = polygon.corner[i - 1];
+        const tin_point c = polygon.corner[i];
+        moment = tin_step(moment, tin_minus(tin_centroid(base, b, c), base), tin_doubled_area(base, b, c));
+    }
+    const double area = tin_polygon_area(polygon);
+    /* Off centre, so that no diagonal of a symmetric hull keeps running through sites. */
+    tin_point centre = tin_step(base, moment, 0.5 / area);
+    centre = tin_between(tin_between(centre, base, 0.0731), polygon.corner[1], 0.0419);
+    for (size_t i = 0; i < polygon.count; i++) {
+        const tin_point a = polygon.corner[i];
+        const tin_point b = corner_at(polygon, i + 1);
+        share = tin_max(share, margin * sqrt(tin_distance_squared(a, b)) / tin_doubled_area(centre, a, b));
+    }
+    for (size_t i = 0; i < polygon.count; i++)
+        polygon.corner[i] = tin_between(centre, polygon.corner[i], 1 + share);
+}
+
+/* Sites that miss being on one line only by rounding get a rectangle of some width. */
+static void thicken(tin_polygon *polygon, const tin_point ends[2], double length, double margin) {
+    const tin_point along = tin_step((tin_point){0, 0}, tin_minus(ends[1], ends[0]), margin / length);
+    const tin_point across = {-along.y, along.x};
+    for (int i = 0; i < 4; i++)
+        polygon->corner[i] = tin_step(tin_step(ends[i / 2], along, i < 2 ? -1 : 1), across, i % 3 ? -1 : 1);
+    polygon->count = 4;
+}
+
+static tin_status shape(tin_context *context, const tin_sites *sites, uint32_t triangles,
+                        tin_polygon *outline, tin_point *spare) {
+    tin_point ends[2];
+    const double length = tin_polygon_diameter(sites->hull, ends);
+    const double size = tin_max(tin_magnitude(ends[0]), tin_magnitude(ends[1])) + length;
+    const double margin = 16 * TIN_CLEARANCE * size;
+    if (tin_polygon_area(sites->hull) < 64 * margin * length) {
+        thicken(outline, ends, length, tin_max(0.25 * length / triangles, 256 * margin));
+    } else {
+        /* Corners that are straight but for rounding have no usable ear. */
+        for (size_t i = 0; i < sites->hull.count; i++) {
+            while (outline->count > 1 &&
+                   tin_border_turn(outline->corner[outline->count - 2],
+                                   outline->corner[outline->count - 1], sites->hull.corner[i]) == 0 &&
+                   tin_dot(tin_minus(outline->corner[outline->count - 1], outline->corner[outline->count - 2]),
+                           tin_minus(sites->hull.corner[i], outline->corner[outline->count - 1])) > 0)
+                outline->count--;
+            outline->corner[outline->count++] = sites->hull.corner[i];
+        }
+    }
+    const double area = tin_polygon_area(*outline);
+    const double most_corners = tin_min(triangles + 2.0, 2 + 2 * sqrt(triangles));
+    simplify(outline, EAR_SHARE * area / triangles, triangles == 1 ? 3 : (size_t)most_corners, spare);
+    widen(*outline, 0.005 / sqrt(triangles), margin);
+    return make_convex(context, outline);
+}
+
+tin_status tin_outline_make(tin_context *context, const tin_sites *sites, uint32_t triangles,
+                            tin_polygon *outline) {
+    const size_t room = sites->hull.count + 1;
+    *outline = (tin_polygon){tin_allocate(context, 2 * room, sizeof(tin_point)), 0};
+    if (!outline->corner)
+        return TIN_ERROR_MEMORY;
+    const tin_status status = shape(context, sites, triangles, outline, outline->corner + room);
+    if (status != TIN_OK) {
+        tin_release(context, outline->corner);
+        *outline = (tin_polygon){0};
+    }
+    return status;
+}

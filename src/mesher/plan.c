@@ -1,0 +1,51 @@
+#include "mesher/plan.h"
+
+#include "geometry/point.h"
+#include "model/bounds.h"
+
+#include <math.h>
+
+tin_status tin_plan_triangles(tin_context *context, const tin_build_options *bounds, size_t sites,
+                              uint32_t *triangles) {
+    const size_t least = bounds->min_samples;
+    const size_t most = bounds->max_samples;
+    *triangles = 0;
+    if (sites > TIN_MAX_SAMPLES)
+        return tin_fail(context, TIN_ERROR_LIMIT, "%zu sites are more than the limit of %d", sites,
+                        TIN_MAX_SAMPLES);
+    if (sites < least)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "too few samples: there are %zu distinct sites, and one triangle needs %zu",
+                        sites, least);
+    const size_t fewest = (sites + most - 1) / most;
+    /* At degree 2 a mesh is one triangle, and at degree 3 at most three about one vertex. */
+    const size_t by_degree = bounds->max_degree == 2 ? 1 : bounds->max_degree == 3 ? 3 : sites;
+    const size_t by_count = sites / least;
+    const double mean = tin_min(1.8 * (double)least, 0.52 * (double)least + 0.48 * (double)most);
+    *triangles = (uint32_t)tin_min(ceil((double)sites / mean), (double)by_count);
+    if (fewest > by_count)
+        return tin_fail(context, TIN_ERROR_BOUND,
+                        "the bounds cannot be met: %zu sites do not divide into triangles of %zu "
+                        "to %zu each; the maximum would have to be %zu",
+                        sites, least, most, (sites + by_count - 1) / by_count);
+    if (fewest > by_degree)
+        return tin_fail(context, TIN_ERROR_BOUND,
+                        "the bounds cannot be met: %zu sites need %zu triangles or more, and a "
+                        "degree of %u allows %zu",
+                        sites, fewest, bounds->max_degree, by_degree);
+    if (*triangles > by_degree)
+        *triangles = (uint32_t)by_degree;
+    return TIN_OK;
+}
+
+tin_status tin_build_estimate(tin_context *context, size_t site_count,
+                              const tin_build_options *options, size_t *triangle_count) {
+    tin_build_options bounds;
+    uint32_t triangles = 0;
+    tin_status status = tin_bounds_resolve(context, options, &bounds);
+    if (status == TIN_OK && site_count > 0)
+        status = tin_plan_triangles(context, &bounds, site_count, &triangles);
+    if (triangle_count)
+        *triangle_count = triangles;
+    return status == TIN_ERROR_BOUND && bounds.best_effort ? TIN_OK : status;
+}

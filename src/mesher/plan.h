@@ -1,0 +1,11 @@
+#ifndef TIN_MESHER_PLAN_H
+#define TIN_MESHER_PLAN_H
+
+#include "base/context.h"
+
+/* How many triangles to aim at. If arithmetic rules the bounds out, this is TIN_ERROR_BOUND, and
+ * `*triangles` is still set for a best effort. */
+tin_status tin_plan_triangles(tin_context *context, const tin_build_options *bounds, size_t sites,
+                              uint32_t *triangles);
+
+#endif

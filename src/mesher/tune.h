@@ -1,0 +1,4 @@
+#include <stdio.h>
+#ifndef P
+#define P(name, value) (value)
+#endif

@@ -1,0 +1,52 @@
+#include "model/bounds.h"
+
+void tin_build_options_init(tin_build_options *options, size_t size) {
+    const tin_build_options defaults = {
+        .size = sizeof defaults, .min_samples = 10, .max_degree = 8, .min_angle_deg = 25};
+    tin_export_options(&defaults, options, size);
+}
+
+tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *options,
+                              tin_build_options *bounds) {
+    tin_build_defaults(bounds);
+    TIN_TRY(tin_adopt_options(context, options, bounds));
+    if (bounds->min_samples < 1 || bounds->min_samples > TIN_MAX_SAMPLES)
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "the minimum of samples in a triangle must be from 1 to %d",
+                        TIN_MAX_SAMPLES);
+    if (bounds->max_samples == 0)
+        bounds->max_samples = 3 * bounds->min_samples - 1;
+    if (bounds->max_samples < bounds->min_samples)
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "the maximum of samples in a triangle, %u, is under the minimum, %u",
+                        bounds->max_samples, bounds->min_samples);
+    if (bounds->max_degree == 1)
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "the maximum degree must be 2 or more, or 0 for no bound");
+    if (bounds->max_degree == 0)
+        bounds->max_degree = UINT32_MAX;
+    if ((unsigned)bounds->domain > TIN_DOMAIN_HULL)
+        return tin_fail(context, TIN_ERROR_OPTION, "the kind of domain is unknown");
+    if (!(bounds->min_angle_deg >= 0 && bounds->min_angle_deg <= 60))
+        return tin_fail(context, TIN_ERROR_OPTION, "the smallest angle must be from 0 to 60");
+    return TIN_OK;
+}
+
+bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
+                           const tin_build_options *bounds, uint32_t edge) {
+    const uint32_t half[2] = {edge, mesh->twin[edge]};
+    const uint32_t c = tin_mesh_apex(mesh, half[0]);
+    const uint32_t d = tin_mesh_apex(mesh, half[1]);
+    if (mesh->degree[c] >= bounds->max_degree || mesh->degree[d] >= bounds->max_degree)
+        return false;
+    uint32_t count[2] = {0, 0};
+    for (int i = 0; i < 2; i++) {
+        for (uint32_t s = buckets->first[half[i] / 3]; s != TIN_NONE; s = buckets->next[s]) {
+            const int side = tin_orient(mesh->point[c], mesh->point[d], sites->xy[s]);
+            if (side == 0)
+                return false;
+            count[side > 0]++;
+        }
+    }
+    return tin_count_in_bounds(bounds, count[0]) && tin_count_in_bounds(bounds, count[1]);
+}

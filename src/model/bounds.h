@@ -1,0 +1,21 @@
+/* The promised bounds: their defaults, and what they allow. */
+#ifndef TIN_MODEL_BOUNDS_H
+#define TIN_MODEL_BOUNDS_H
+
+#include "geometry/sites.h"
+#include "mesh/buckets.h"
+#include "mesh/mesh.h"
+
+/* Checks the caller's options. In `bounds` no maximum is 0: a lifted one is UINT32_MAX. */
+tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *options,
+                              tin_build_options *bounds);
+
+static inline bool tin_count_in_bounds(const tin_build_options *bounds, uint32_t count) {
+    return count >= bounds->min_samples && count <= bounds->max_samples;
+}
+
+/* Whether flipping an inner edge would keep counts and degrees in bounds, and sites off edges. */
+bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
+                           const tin_build_options *bounds, uint32_t edge);
+
+#endif

@@ -1,0 +1,178 @@
+/* A model's life, and the public questions that it answers. */
+#include "model/model.h"
+
+#include "base/memory.h"
+
+tin_status tin_model_create(tin_context *context, const tin_sites *sites,
+                            const tin_build_options *options, tin_model **model) {
+    *model = NULL;
+    tin_model made = {.context = context, .sites = sites, .mesh.context = context};
+    TIN_TRY(tin_bounds_resolve(context, options, &made.bounds));
+    tin_verdict_reset(context, &made.verdict);
+    TIN_TRY(tin_resize(context, &made.owner, sites->count));
+    *model = tin_allocate(context, 1, sizeof made);
+    if (!*model) {
+        tin_release(context, made.owner);
+        return TIN_ERROR_MEMORY;
+    }
+    **model = made;
+    return TIN_OK;
+}
+
+void tin_model_free(tin_model *model) {
+    if (!model)
+        return;
+    tin_context *context = model->context;
+    tin_mesh_clear(&model->mesh);
+    tin_buckets_clear(context, &model->buckets);
+    tin_rings_clear(context, &model->rings);
+    tin_release(context, model->owner);
+    tin_release(context, model->z);
+    tin_release(context, model->misfit);
+    tin_release(context, model);
+}
+
+size_t tin_model_vertex_count(const tin_model *model) {
+    return model->mesh.vertex_count;
+}
+
+size_t tin_model_triangle_count(const tin_model *model) {
+    return model->mesh.triangle_count;
+}
+
+const double *tin_model_xy(const tin_model *model) {
+    return &model->mesh.point->x;
+}
+
+const double *tin_model_z(const tin_model *model) {
+    return model->z;
+}
+
+const uint32_t *tin_model_triangles(const tin_model *model) {
+    return model->mesh.origin;
+}
+
+static uint32_t edge_opposite(const tin_model *model, size_t triangle, int corner) {
+    if (triangle >= model->mesh.triangle_count || corner < 0 || corner > 2)
+        return TIN_NONE;
+    return tin_next(3 * (uint32_t)triangle + (uint32_t)corner);
+}
+
+uint32_t tin_model_neighbour(const tin_model *model, size_t triangle, int corner) {
+    const uint32_t edge = edge_opposite(model, triangle, corner);
+    if (edge == TIN_NONE || model->mesh.twin[edge] == TIN_NONE)
+        return TIN_NONE;
+    return model->mesh.twin[edge] / 3;
+}
+
+bool tin_model_edge_is_delaunay(const tin_model *model, size_t triangle, int corner) {
+    const uint32_t edge = edge_opposite(model, triangle, corner);
+    return edge != TIN_NONE && tin_mesh_is_delaunay(&model->mesh, edge);
+}
+
+static tin_point gradient_of(const tin_model *model, uint32_t triangle, const tin_point corner[3]) {
+    const uint32_t *vertex = tin_mesh_triangle(&model->mesh, triangle);
+    const tin_point u = tin_minus(corner[1], corner[0]);
+    const tin_point v = tin_minus(corner[2], corner[0]);
+    const double rise_u = model->z[vertex[1]] - model->z[vertex[0]];
+    const double rise_v = model->z[vertex[2]] - model->z[vertex[0]];
+    const double area = tin_cross(u, v);
+    if (!(area > 0))
+        return (tin_point){0, 0};
+    return (tin_point){(rise_u * v.y - rise_v * u.y) / area, (rise_v * u.x - rise_u * v.x) / area};
+}
+
+static bool in_bounds(const tin_model *model, uint32_t triangle) {
+    for (int i = 0; i < 3; i++)
+        if (model->mesh.degree[tin_mesh_triangle(&model->mesh, triangle)[i]] >
+            model->bounds.max_degree)
+            return false;
+    return tin_count_in_bounds(&model->bounds, model->buckets.count[triangle]);
+}
+
+double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_triangle_value value) {
+    const tin_mesh *mesh = &model->mesh;
+    if (triangle >= mesh->triangle_count)
+        return NAN;
+    const uint32_t t = (uint32_t)triangle;
+    const uint32_t count = model->buckets.count[t];
+    tin_point corner[3];
+    tin_mesh_corners(mesh, t, corner);
+    switch (value) {
+    case TIN_TRIANGLE_AREA:
+        return tin_doubled_area(corner[0], corner[1], corner[2]) / 2;
+    case TIN_TRIANGLE_MIN_ANGLE_DEG:
+        return asin(sqrt(tin_min(tin_min_sine_squared(corner), 1))) * (180 / M_PI);
+    case TIN_TRIANGLE_DZ_DX:
+        return gradient_of(model, t, corner).x;
+    case TIN_TRIANGLE_DZ_DY:
+        return gradient_of(model, t, corner).y;
+    case TIN_TRIANGLE_DELAUNAY:
+        return tin_mesh_is_delaunay(mesh, 3 * t) && tin_mesh_is_delaunay(mesh, 3 * t + 1) &&
+               tin_mesh_is_delaunay(mesh, 3 * t + 2);
+    case TIN_TRIANGLE_SITES:
+        return count;
+    case TIN_TRIANGLE_RMSE:
+        return count ? sqrt(model->misfit[t].squares / count) : NAN;
+    case TIN_TRIANGLE_MAX_ERROR:
+        return count ? model->misfit[t].worst : NAN;
+    case TIN_TRIANGLE_IN_BOUNDS:
+        return in_bounds(model, t);
+    }
+    return NAN;
+}
+
+double tin_model_vertex_value(const tin_model *model, size_t vertex, tin_vertex_value value) {
+    if (vertex >= model->mesh.vertex_count)
+        return NAN;
+    switch (value) {
+    case TIN_VERTEX_DEGREE:
+        return model->mesh.degree[vertex];
+    case TIN_VERTEX_ON_BORDER:
+        return tin_mesh_on_border(&model->mesh, (uint32_t)vertex);
+    case TIN_VERTEX_IS_SAMPLE:
+        return 0; /* every site is strictly inside a triangle */
+    }
+    return NAN;
+}
+
+double tin_model_site_value(const tin_model *model, size_t site, tin_site_value value) {
+    if (site >= model->sites->count)
+        return NAN;
+    const uint32_t triangle = model->owner[site];
+    tin_point corner[3];
+    tin_mesh_corners(&model->mesh, triangle, corner);
+    double weight[3];
+    switch (value) {
+    case TIN_SITE_TRIANGLE:
+        return triangle;
+    case TIN_SITE_RESIDUAL:
+        return tin_model_residual(model, triangle, corner, (uint32_t)site);
+    case TIN_SITE_B1:
+    case TIN_SITE_B2:
+    case TIN_SITE_B3:
+        tin_barycentric(corner, model->sites->xy[site], weight);
+        return weight[value - TIN_SITE_B1];
+    }
+    return NAN;
+}
+
+size_t tin_model_ring_count(const tin_model *model) {
+    return model->rings.count;
+}
+
+const uint32_t *tin_model_ring(const tin_model *model, size_t ring, size_t *length, bool *is_hole) {
+    const tin_ring *found = ring < model->rings.count ? &model->rings.ring[ring] : NULL;
+    *length = found ? found->length : 0;
+    if (is_hole)
+        *is_hole = found && found->is_hole;
+    return found ? model->rings.vertex + found->start : NULL;
+}
+
+bool tin_model_is_last_resort(const tin_model *model) {
+    return model->last_resort;
+}
+
+const tin_verdict *tin_model_verdict(const tin_model *model) {
+    return &model->verdict;
+}

@@ -1,0 +1,102 @@
+#include "model/verdict.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+
+static const struct {
+    const char *name;
+    const char *phrase;
+} fault_words[TIN_FAULT_KINDS] = {
+    [TIN_FAULT_FLAT_TRIANGLE] = {"flat_triangle", "triangles with no area"},
+    [TIN_FAULT_OVERLAP] = {"overlap", "or more triangles that overlap or leave a slit"},
+    [TIN_FAULT_HEIGHT] = {"height", "vertices with two heights or none"},
+    [TIN_FAULT_UNCOVERED_SITE] = {"uncovered_site", "sites outside the mesh"},
+    [TIN_FAULT_SITE_ON_EDGE] = {"site_on_edge", "sites on a shared edge"},
+    [TIN_FAULT_TOO_FEW_SITES] = {"too_few_sites", "triangles with too few sites"},
+    [TIN_FAULT_TOO_MANY_SITES] = {"too_many_sites", "triangles with too many sites"},
+    [TIN_FAULT_WRONG_COUNT] = {"wrong_count", "triangles whose n_samples is wrong"},
+    [TIN_FAULT_DEGREE] = {"degree", "vertices with too many edges"},
+    [TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY] = {"needlessly_not_delaunay",
+                                           "edges that could be Delaunay and are not"},
+    [TIN_FAULT_NOT_CONVEX] = {"not_convex", "or more openings in a domain that must be convex"},
+};
+
+static const char *const figure_names[TIN_FIGURE_KINDS] = {
+    [TIN_FIGURE_SITES] = "sites",
+    [TIN_FIGURE_TRIANGLES] = "triangles",
+    [TIN_FIGURE_VERTICES] = "vertices",
+    [TIN_FIGURE_INNER_EDGES] = "inner_edges",
+    [TIN_FIGURE_NON_DELAUNAY_EDGES] = "non_delaunay_edges",
+    [TIN_FIGURE_MAX_DEGREE] = "max_degree",
+    [TIN_FIGURE_SITES_MIN] = "samples_min",
+    [TIN_FIGURE_SITES_MAX] = "samples_max",
+    [TIN_FIGURE_SITES_MEAN] = "samples_mean",
+    [TIN_FIGURE_ANGLE_MIN_DEG] = "angle_min",
+    [TIN_FIGURE_ANGLE_MEDIAN_DEG] = "angle_median",
+    [TIN_FIGURE_TRIANGLES_UNDER_20_DEG] = "triangles_under_20",
+    [TIN_FIGURE_AREA] = "area",
+    [TIN_FIGURE_HULL_AREA] = "hull_area",
+    [TIN_FIGURE_OPEN_AREA] = "open_area",
+    [TIN_FIGURE_RMSE] = "rmse",
+    [TIN_FIGURE_MAX_ERROR] = "max_err",
+};
+
+void tin_verdict_reset(tin_context *context, tin_verdict *verdict) {
+    *verdict = (tin_verdict){.context = context};
+    for (int i = 0; i < TIN_FIGURE_KINDS; i++)
+        verdict->figure[i] = NAN;
+}
+
+void tin_verdict_add(tin_verdict *verdict, tin_fault fault, tin_point place) {
+    if (verdict->faults[fault]++ == 0)
+        verdict->place[fault] = place;
+}
+
+tin_status tin_verdict_fail(const tin_verdict *verdict, const char *advice) {
+    tin_context *context = verdict->context;
+    tin_set_message(context, "the bounds cannot be met:");
+    for (int i = 0; i < TIN_FAULT_KINDS; i++)
+        if (verdict->faults[i] > 0)
+            tin_set_message(context, "%s %zu %s, the first near %.12g, %.12g;", context->message,
+                            verdict->faults[i], fault_words[i].phrase, verdict->place[i].x,
+                            verdict->place[i].y);
+    return tin_fail(context, TIN_ERROR_BOUND, "%s %s", context->message, advice);
+}
+
+void tin_verdict_free(tin_verdict *verdict) {
+    if (verdict)
+        tin_release(verdict->context, verdict);
+}
+
+bool tin_verdict_passed(const tin_verdict *verdict) {
+    for (int i = 0; i < TIN_FAULT_KINDS; i++)
+        if (verdict->faults[i] > 0)
+            return false;
+    return true;
+}
+
+size_t tin_verdict_faults(const tin_verdict *verdict, tin_fault fault, double place[2]) {
+    const size_t count = (unsigned)fault < TIN_FAULT_KINDS ? verdict->faults[fault] : 0;
+    if (place) {
+        place[0] = count ? verdict->place[fault].x : NAN;
+        place[1] = count ? verdict->place[fault].y : NAN;
+    }
+    return count;
+}
+
+double tin_verdict_figure(const tin_verdict *verdict, tin_figure figure) {
+    return (unsigned)figure < TIN_FIGURE_KINDS ? verdict->figure[figure] : NAN;
+}
+
+const char *tin_fault_name(tin_fault fault) {
+    return (unsigned)fault < TIN_FAULT_KINDS ? fault_words[fault].name : NULL;
+}
+
+const char *tin_fault_phrase(tin_fault fault) {
+    return (unsigned)fault < TIN_FAULT_KINDS ? fault_words[fault].phrase : NULL;
+}
+
+const char *tin_figure_name(tin_figure figure) {
+    return (unsigned)figure < TIN_FIGURE_KINDS ? figure_names[figure] : NULL;
+}

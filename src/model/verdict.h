@@ -1,0 +1,26 @@
+#ifndef TIN_MODEL_VERDICT_H
+#define TIN_MODEL_VERDICT_H
+
+#include "base/context.h"
+#include "geometry/point.h"
+
+enum {
+    TIN_FAULT_KINDS = TIN_FAULT_NOT_CONVEX + 1,
+    TIN_FIGURE_KINDS = TIN_FIGURE_MAX_ERROR + 1
+};
+
+struct tin_verdict {
+    tin_context *context;
+    size_t faults[TIN_FAULT_KINDS];
+    tin_point place[TIN_FAULT_KINDS];
+    double figure[TIN_FIGURE_KINDS];
+};
+
+/* No fault, and every figure unknown. */
+void tin_verdict_reset(tin_context *context, tin_verdict *verdict);
+void tin_verdict_add(tin_verdict *verdict, tin_fault fault, tin_point place);
+
+/* Sets a message that lists the faults and their places, and returns TIN_ERROR_BOUND. */
+tin_status tin_verdict_fail(const tin_verdict *verdict, const char *advice);
+
+#endif

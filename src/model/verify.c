@@ -1,0 +1,149 @@
+/* From loose triangles to a model that tin_model_check can judge. Nothing given is trusted. */
+#include "base/memory.h"
+#include "geometry/kdtree.h"
+#include "geometry/order.h"
+#include "model/model.h"
+
+#include <string.h>
+
+#define SHARED (TIN_NONE - 1)
+
+static tin_status check_corners(tin_context *context, const double *corners, size_t count) {
+    if (count == 0)
+        return tin_fail(context, TIN_ERROR_INPUT, "the TIN has no triangles");
+    if (count > TIN_MAX_SAMPLES)
+        return tin_fail(context, TIN_ERROR_LIMIT, "%zu triangles are more than the limit of %d",
+                        count, TIN_MAX_SAMPLES);
+    for (size_t i = 0; i < 3 * count; i++) {
+        const tin_point p = {corners[3 * i], corners[3 * i + 1]};
+        if (!(fabs(p.x) < 1e60 && fabs(p.y) < 1e60) || !tin_point_equal(p, tin_point_flushed(p)))
+            return tin_fail(context, TIN_ERROR_INPUT,
+                            "triangle %zu has a corner at %g, %g, which is out of range", i / 3 + 1,
+                            p.x, p.y);
+    }
+    return TIN_OK;
+}
+
+static void number_vertices(tin_model *model, const double *corners, const uint32_t *order) {
+    tin_mesh *mesh = &model->mesh;
+    uint32_t count = 0;
+    bool reported = false;
+    for (uint32_t i = 0; i < 3 * mesh->triangle_count; i++) {
+        const double *corner = corners + (size_t)3 * order[i];
+        const tin_point p = {corner[0], corner[1]};
+        if (count == 0 || !tin_point_equal(p, mesh->point[count - 1])) {
+            mesh->point[count] = p;
+            model->z[count++] = corner[2];
+            reported = !isfinite(corner[2]); /* by tin_model_check */
+        } else if (corner[2] != model->z[count - 1] && !reported) {
+            tin_verdict_add(&model->verdict, TIN_FAULT_HEIGHT, p);
+            reported = true;
+        }
+        mesh->origin[order[i]] = count - 1;
+    }
+    mesh->vertex_count = count;
+}
+
+static tin_status weld(tin_model *model, const double *corners, uint32_t count) {
+    tin_context *context = model->context;
+    TIN_TRY(tin_mesh_grow(&model->mesh, (size_t)3 * count, count));
+    TIN_TRY(tin_resize(context, &model->z, (size_t)3 * count));
+    uint32_t *order = NULL;
+    TIN_TRY(tin_hilbert_order(context, (tin_columns){corners, corners + 1, 3}, 3 * count, &order));
+    number_vertices(model, corners, order);
+    tin_release(context, order);
+    return TIN_OK;
+}
+
+static void turn_upright(tin_model *model) {
+    tin_mesh *mesh = &model->mesh;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        tin_point corner[3];
+        tin_mesh_corners(mesh, t, corner);
+        const int turn = tin_orient(corner[0], corner[1], corner[2]);
+        uint32_t *vertex = mesh->origin + (size_t)3 * t;
+        if (turn == 0)
+            tin_verdict_add(&model->verdict, TIN_FAULT_FLAT_TRIANGLE, corner[0]);
+        if (turn < 0) {
+            const uint32_t first = vertex[0];
+            vertex[0] = vertex[1];
+            vertex[1] = first;
+        }
+    }
+}
+
+typedef struct claim {
+    tin_model *model;
+    uint32_t triangle;
+    tin_point corner[3];
+} claim;
+
+static void claim_site(void *user, uint32_t site) {
+    const claim *c = user;
+    uint32_t *owner = &c->model->owner[site];
+    if (tin_triangle_side(c->corner, c->model->sites->xy[site]) >= 0)
+        *owner = *owner == TIN_NONE ? c->triangle : SHARED;
+}
+
+static tin_status locate_sites(tin_model *model) {
+    const tin_sites *sites = model->sites;
+    const uint32_t count = model->mesh.triangle_count;
+    tin_kdtree *tree = NULL;
+    TIN_TRY(tin_kdtree_build(model->context, sites->xy, NULL, sites->count, &tree));
+    memset(model->owner, 0xff, sites->count * sizeof *model->owner);
+    claim c = {.model = model};
+    for (; c.triangle < count && !tin_is_cancelled(model->context); c.triangle++) {
+        tin_mesh_corners(&model->mesh, c.triangle, c.corner);
+        tin_kdtree_near_triangle(tree, c.corner, claim_site, &c);
+    }
+    tin_kdtree_free(tree);
+    TIN_TRY(tin_check_cancel(model->context));
+    for (uint32_t s = 0; s < sites->count; s++) {
+        if (model->owner[s] < SHARED)
+            continue;
+        tin_verdict_add(&model->verdict,
+                        model->owner[s] == SHARED ? TIN_FAULT_SITE_ON_EDGE : TIN_FAULT_UNCOVERED_SITE,
+                        sites->xy[s]);
+        model->owner[s] = TIN_NONE;
+    }
+    return tin_buckets_fill(model->context, &model->buckets, count, model->owner, sites->count);
+}
+
+static tin_status judge(tin_model *model, const double *corners, const uint32_t *claimed,
+                        uint32_t count) {
+    tin_mesh *mesh = &model->mesh;
+    tin_verdict *verdict = &model->verdict;
+    verdict->figure[TIN_FIGURE_SITES] = model->sites->count;
+    verdict->figure[TIN_FIGURE_TRIANGLES] = count;
+    TIN_TRY(weld(model, corners, count));
+    turn_upright(model);
+    if (verdict->faults[TIN_FAULT_FLAT_TRIANGLE] > 0)
+        return TIN_OK;
+    uint32_t clash = TIN_NONE;
+    TIN_TRY(tin_mesh_connect(mesh, &clash));
+    if (clash != TIN_NONE) {
+        tin_verdict_add(verdict, TIN_FAULT_OVERLAP, mesh->point[mesh->origin[clash]]);
+        return TIN_OK;
+    }
+    TIN_TRY(locate_sites(model));
+    for (uint32_t t = 0; claimed && t < count; t++)
+        if (claimed[t] != model->buckets.count[t])
+            tin_verdict_add(verdict, TIN_FAULT_WRONG_COUNT, tin_mesh_centre(mesh, t));
+    return tin_model_check(model);
+}
+
+tin_status tin_verify(tin_context *context, const double *corners, const uint32_t *claimed,
+                      size_t triangle_count, const tin_sites *sites,
+                      const tin_build_options *options, tin_verdict **verdict) {
+    *verdict = NULL;
+    TIN_TRY(check_corners(context, corners, triangle_count));
+    tin_model *model = NULL;
+    TIN_TRY(tin_model_create(context, sites, options, &model));
+    tin_status status = judge(model, corners, claimed, (uint32_t)triangle_count);
+    if (status == TIN_OK)
+        status = tin_resize(context, verdict, 1);
+    if (status == TIN_OK)
+        **verdict = model->verdict;
+    tin_model_free(model);
+    return status;
+}

@@ -1,0 +1,279 @@
+/* The fit works on what the sites' own plane leaves over, so a plane passes through untouched.
+ *
+ * A vertex over a void has only distant sites, and plain least squares would fling it far. A weak
+ * spring on every edge holds it near its neighbours. The springs are then reset to the first
+ * answer and the system solved again, which takes nearly all their bias off vertices that the data
+ * do determine. What still leaves the range of the heights is held at its rim. */
+#include "spline/heights.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+
+#include <string.h>
+
+#define SPRING 0.01         /* per site in a triangle; one site weighs 1 */
+#define OVERSHOOT 0.05      /* allowed beyond the range of the heights, as a share of it */
+#define TOLERANCE 1e-6      /* of the solver's residual */
+
+enum {
+    SPRING_PASSES = 2,
+    HOLD_PASSES = 3,
+    MAX_ITERATIONS = 200
+};
+
+typedef struct plane {
+    tin_point centre;
+    double height;
+    tin_point slope;
+    double low; /* of the sites' heights */
+    double high;
+    double worst; /* the farthest that a site is from the plane */
+} plane;
+
+/* One triangle's share of the normal equations. */
+typedef struct element {
+    double own[3];     /* corner i with itself */
+    double between[3]; /* corner i with the next */
+    double load[3];
+} element;
+
+typedef struct link {
+    uint32_t a;
+    uint32_t b;
+    double weight; /* from the data alone */
+} link;
+
+/* The solver's arrays, by vertex. */
+enum {
+    DIAGONAL,
+    LOAD,
+    FORCE,
+    FREEDOM, /* the preconditioner; 0 holds a vertex */
+    RESIDUAL,
+    DIRECTION,
+    PRODUCT,
+    VECTORS
+};
+
+typedef struct fit {
+    const tin_mesh *mesh;
+    const tin_sites *sites;
+    const tin_buckets *buckets;
+    plane trend;
+    double spring;
+    element *elements;
+    link *links;
+    size_t link_count;
+    double *vector[VECTORS];
+    double *z;
+} fit;
+
+static double height_on(const plane *trend, tin_point p) {
+    return trend->height + tin_dot(trend->slope, tin_minus(p, trend->centre));
+}
+
+/* Regression on the two axes of the sites' diameter, the second made orthogonal to the first.
+ * That stays accurate on a long, thin strip in any direction. */
+static void add_slope(const tin_sites *sites, const tin_point axis[2], plane *trend) {
+    double uu = 0, uv = 0, vv = 0, uz = 0, vz = 0, rest = 0;
+    for (uint32_t i = 0; i < sites->count; i++) {
+        const tin_point offset = tin_minus(sites->xy[i], trend->centre);
+        const double u = tin_dot(offset, axis[0]);
+        const double v = tin_dot(offset, axis[1]);
+        const double z = sites->z[i] - trend->height - tin_dot(trend->slope, offset);
+        uu += u * u;
+        uv += u * v;
+        vv += v * v;
+        uz += u * z;
+        vz += v * z;
+        rest += z;
+    }
+    const double lean = uv / uu;
+    const double width = vv - lean * uv;
+    /* A width that is mere rounding says nothing about the slope across. */
+    const double noise = 1e-24 * (uu + sites->count * tin_dot(trend->centre, trend->centre));
+    const double across = width > noise ? (vz - lean * uz) / width : 0;
+    const double along = uz / uu - lean * across;
+    trend->slope = tin_step(tin_step(trend->slope, axis[0], along), axis[1], across);
+    trend->height += rest / sites->count;
+}
+
+static plane fit_plane(const tin_sites *sites) {
+    plane trend = {.height = sites->z[0], .low = sites->z[0], .high = sites->z[0]};
+    tin_point sum = {0, 0};
+    for (uint32_t i = 0; i < sites->count; i++) {
+        sum = tin_step(sum, tin_minus(sites->xy[i], sites->xy[0]), 1);
+        trend.low = tin_min(trend.low, sites->z[i]);
+        trend.high = tin_max(trend.high, sites->z[i]);
+    }
+    trend.centre = tin_step(sites->xy[0], sum, 1.0 / sites->count);
+    tin_point ends[2];
+    const double length = tin_polygon_diameter(sites->hull, ends);
+    if (length > 0) {
+        const tin_point along = tin_step((tin_point){0, 0}, tin_minus(ends[1], ends[0]), 1 / length);
+        const tin_point axis[2] = {along, {-along.y, along.x}};
+        add_slope(sites, axis, &trend);
+        add_slope(sites, axis, &trend); /* takes up the rounding of the centre */
+    }
+    for (uint32_t i = 0; i < sites->count; i++)
+        trend.worst = tin_max(trend.worst, fabs(sites->z[i] - height_on(&trend, sites->xy[i])));
+    return trend;
+}
+
+static void integrate(void *shared, size_t begin, size_t end, unsigned worker) {
+    const fit *f = shared;
+    (void)worker;
+    for (uint32_t t = (uint32_t)begin; t < end; t++) {
+        tin_point corner[3];
+        tin_mesh_corners(f->mesh, t, corner);
+        element sum = {0};
+        for (uint32_t s = f->buckets->first[t]; s != TIN_NONE; s = f->buckets->next[s]) {
+            double b[3];
+            tin_barycentric(corner, f->sites->xy[s], b);
+            const double z = f->sites->z[s] - height_on(&f->trend, f->sites->xy[s]);
+            for (int i = 0; i < 3; i++) {
+                sum.own[i] += b[i] * b[i];
+                sum.between[i] += b[i] * b[(i + 1) % 3];
+                sum.load[i] += b[i] * z;
+            }
+        }
+        f->elements[t] = sum;
+    }
+}
+
+static void assemble(fit *f) {
+    const tin_mesh *mesh = f->mesh;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        const element *part = &f->elements[e / 3];
+        const uint32_t v = mesh->origin[e];
+        const uint32_t twin = mesh->twin[e];
+        f->vector[DIAGONAL][v] += part->own[e % 3];
+        f->vector[LOAD][v] += part->load[e % 3];
+        if (twin < e)
+            continue;
+        const double other = twin == TIN_NONE ? 0 : f->elements[twin / 3].between[twin % 3];
+        f->links[f->link_count++] = (link){v, tin_mesh_target(mesh, e), part->between[e % 3] + other};
+    }
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        f->vector[DIAGONAL][v] += f->spring * mesh->degree[v];
+        f->vector[FREEDOM][v] = 1 / f->vector[DIAGONAL][v];
+    }
+}
+
+static void multiply(const fit *f, const double *x, double *product) {
+    for (uint32_t v = 0; v < f->mesh->vertex_count; v++)
+        product[v] = f->vector[DIAGONAL][v] * x[v];
+    for (const link *l = f->links; l < f->links + f->link_count; l++) {
+        product[l->a] += (l->weight - f->spring) * x[l->b];
+        product[l->b] += (l->weight - f->spring) * x[l->a];
+    }
+}
+
+/* Preconditioned conjugate gradients, from the present heights. */
+static tin_status solve(const fit *f) {
+    const uint32_t count = f->mesh->vertex_count;
+    const double *freedom = f->vector[FREEDOM];
+    const double *force = f->vector[FORCE];
+    double *residual = f->vector[RESIDUAL];
+    double *direction = f->vector[DIRECTION];
+    double *product = f->vector[PRODUCT];
+    multiply(f, f->z, product);
+    double error = 0;
+    double goal = 0;
+    for (uint32_t v = 0; v < count; v++) {
+        residual[v] = force[v] - product[v];
+        direction[v] = freedom[v] * residual[v];
+        error += residual[v] * direction[v];
+        goal += TOLERANCE * TOLERANCE * force[v] * force[v] / f->vector[DIAGONAL][v];
+    }
+    for (int iteration = 0; iteration < MAX_ITERATIONS && error > goal; iteration++) {
+        TIN_TRY(tin_check_cancel(f->mesh->context));
+        multiply(f, direction, product);
+        double curvature = 0;
+        for (uint32_t v = 0; v < count; v++)
+            curvature += direction[v] * product[v];
+        if (!(curvature > 0))
+            break;
+        const double step = error / curvature;
+        const double previous = error;
+        error = 0;
+        for (uint32_t v = 0; v < count; v++) {
+            f->z[v] += step * direction[v];
+            residual[v] -= step * product[v];
+            error += freedom[v] * residual[v] * residual[v];
+        }
+        const double memory = error / previous;
+        for (uint32_t v = 0; v < count; v++)
+            direction[v] = freedom[v] * residual[v] + memory * direction[v];
+    }
+    return TIN_OK;
+}
+
+static void reset_springs(const fit *f) {
+    double *force = f->vector[FORCE];
+    memcpy(force, f->vector[LOAD], f->mesh->vertex_count * sizeof *force);
+    for (const link *l = f->links; l < f->links + f->link_count; l++) {
+        force[l->a] += f->spring * (f->z[l->a] - f->z[l->b]);
+        force[l->b] += f->spring * (f->z[l->b] - f->z[l->a]);
+    }
+}
+
+/* A vertex outside the hull may leave the range only as far as sites that lie close to one plane
+ * demand. Returns whether a further vertex was held. */
+static bool hold_in_range(const fit *f) {
+    const plane *trend = &f->trend;
+    const double slack = OVERSHOOT * (trend->high - trend->low);
+    bool held = false;
+    for (uint32_t v = 0; v < f->mesh->vertex_count; v++) {
+        const double base = height_on(trend, f->mesh->point[v]);
+        const double low = tin_min(trend->low - slack - base, 4 * trend->worst);
+        const double high = tin_max(trend->high + slack - base, -4 * trend->worst);
+        if (f->z[v] >= low && f->z[v] <= high)
+            continue;
+        f->z[v] = f->z[v] < low ? low : high;
+        f->vector[FREEDOM][v] = 0;
+        held = true;
+    }
+    return held;
+}
+
+static tin_status run(fit *f) {
+    const tin_mesh *mesh = f->mesh;
+    f->trend = fit_plane(f->sites);
+    f->spring = SPRING * f->sites->count / mesh->triangle_count;
+    TIN_TRY(tin_parallel_for(mesh->context, mesh->triangle_count, 2048, integrate, f));
+    assemble(f);
+    memset(f->z, 0, mesh->vertex_count * sizeof *f->z);
+    for (int pass = 0; pass < SPRING_PASSES; pass++) {
+        TIN_TRY(tin_report_progress(mesh->context, "fit", (double)pass / SPRING_PASSES));
+        reset_springs(f);
+        TIN_TRY(solve(f));
+    }
+    for (int pass = 0; hold_in_range(f) && pass < HOLD_PASSES; pass++)
+        TIN_TRY(solve(f));
+    for (uint32_t v = 0; v < mesh->vertex_count; v++)
+        f->z[v] += height_on(&f->trend, mesh->point[v]);
+    return tin_report_progress(mesh->context, "fit", 1);
+}
+
+tin_status tin_fit_heights(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
+                           double *z) {
+    tin_context *context = mesh->context;
+    size_t ends = 0;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++)
+        ends += mesh->degree[v];
+    fit f = {.mesh = mesh, .sites = sites, .buckets = buckets, .z = z};
+    f.elements = tin_allocate(context, mesh->triangle_count, sizeof *f.elements);
+    f.links = tin_allocate(context, ends / 2, sizeof *f.links);
+    double *vectors = tin_allocate_zeroed(context, mesh->vertex_count, VECTORS * sizeof *vectors);
+    tin_status status = TIN_ERROR_MEMORY;
+    if (f.elements && f.links && vectors) {
+        for (size_t i = 0; i < VECTORS; i++)
+            f.vector[i] = vectors + i * mesh->vertex_count;
+        status = run(&f);
+    }
+    tin_release(context, vectors);
+    tin_release(context, f.links);
+    tin_release(context, f.elements);
+    return status;
+}

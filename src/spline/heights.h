@@ -1,0 +1,13 @@
+#ifndef TIN_SPLINE_HEIGHTS_H
+#define TIN_SPLINE_HEIGHTS_H
+
+#include "geometry/sites.h"
+#include "mesh/buckets.h"
+#include "mesh/mesh.h"
+
+/* Fills `z`, by vertex, with the continuous piecewise-linear least-squares fit to the sites. The
+ * mesh is packed. Sites on a plane give that plane. */
+tin_status tin_fit_heights(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
+                           double *z);
+
+#endif

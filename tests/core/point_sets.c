@@ -1,0 +1,97 @@
+#include "point_sets.h"
+
+#include "base/random.h"
+#include "geometry/point.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+const char *point_kind_name(point_kind kind) {
+    static const char *const names[POINT_KINDS] = {
+        "uniform",  "clustered", "lattice",  "ring",   "l-shape",
+        "corridor", "islands",   "sections", "line+1", "outliers",
+        "offset",   "spiral",    "circle",   "strip",  "rounded-line"};
+    return names[kind];
+}
+
+static tin_point polar(double radius, double turns) {
+    return (tin_point){radius * cos(2 * M_PI * turns), radius * sin(2 * M_PI * turns)};
+}
+
+/* The i-th of a few fixed places in the unit square. */
+static tin_point landmark(uint64_t seed, size_t i) {
+    tin_random random = {seed * 1000 + i};
+    const double x = tin_random_unit(&random);
+    return (tin_point){x, tin_random_unit(&random)};
+}
+
+static tin_point in_grid(size_t i, size_t columns) {
+    const size_t row = i / columns;
+    return (tin_point){(double)(i % columns), (double)row};
+}
+
+static tin_point draw(point_kind kind, size_t i, size_t count, uint64_t seed, tin_random *random) {
+    const double u = tin_random_unit(random);
+    const double v = tin_random_unit(random);
+    const tin_point zero = {0, 0};
+    const tin_point square = {1000 * u, 1000 * v};
+    const size_t side = (size_t)ceil(sqrt((double)count));
+    switch (kind) {
+    case CLUSTERED: /* four discs with a thousand times the density around them */
+        return i % 5 == 0 ? square : tin_step(polar(17.8 * sqrt(u), v), landmark(seed, i % 5), 1000);
+    case LATTICE:
+        return in_grid(i, side);
+    case RING:
+        return polar(450 + 50 * u, v);
+    case L_SHAPE:
+        return i % 2 ? (tin_point){1000 * u, 300 * v} : (tin_point){300 * u, 300 + 700 * v};
+    case CORRIDOR:
+        return (tin_point){1000 * u, 300 * sin(6 * M_PI * u) + 25 * v};
+    case ISLANDS:
+        return tin_step(polar(50 * sqrt(u), v), landmark(seed, i % 5), 1e5);
+    case CROSS_SECTIONS:
+        return (tin_point){100 * in_grid(i, 12).x, 400 * v};
+    case LINE_AND_POINT:
+        return i == 0 ? (tin_point){(double)count * u, 1 + (double)count * v / 3} : (tin_point){(double)i, 0};
+    case OUTLIERS:
+        if (i < 3)
+            return i == 0 ? zero : tin_step(zero, landmark(seed, i), 1e7);
+        return (tin_point){500000 + square.x, 5400000 + square.y};
+    case FAR_OFFSET: /* a centimetre apart */
+        return tin_step((tin_point){32449000, 30000000}, square, 1e-5 * (double)side);
+    case SPIRAL:
+        return polar(20 + 480 * sqrt(u) + 10 * v, 4 * sqrt(u));
+    case CIRCLE:
+        return polar(500, (double)i / (double)count);
+    case THIN_STRIP:
+        return (tin_point){9600 * u - 36 * v, 7200 * u + 48 * v};
+    case ROUNDED_LINE:
+        return (tin_point){0.1 * (double)i + (i == 1 ? 1e-15 : 0), 0.7 + 0.3 * (double)i};
+    default:
+        return square;
+    }
+}
+
+point_set point_set_allocate(size_t count) {
+    double *all = calloc(3 * count + 1, sizeof *all);
+    if (!all)
+        abort();
+    return (point_set){count, all, all + count, all + 2 * count};
+}
+
+point_set point_set_make(point_kind kind, size_t count, uint64_t seed) {
+    const point_set set = point_set_allocate(count);
+    tin_random random = {seed};
+    for (size_t i = 0; i < count; i++) {
+        const tin_point p = draw(kind, i, count, seed, &random);
+        set.x[i] = p.x;
+        set.y[i] = p.y;
+        set.z[i] = 100 + 30 * sin(p.x / 90) * cos(p.y / 140) + tin_random_unit(&random);
+    }
+    return set;
+}
+
+void point_set_free(point_set *set) {
+    free(set->x);
+    *set = (point_set){0};
+}
