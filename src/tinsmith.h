@@ -103,8 +103,8 @@ TIN_API void tin_sites_options_init(tin_sites_options *options, size_t size);
 
 /* Copies `count` samples, which must be finite. NULL options mean the defaults. */
 TIN_API tin_status tin_sites_create(tin_context *context, const double *x, const double *y,
-                                    const double *z, size_t count,
-                                    const tin_sites_options *options, tin_sites **sites);
+                                    const double *z, size_t count, const tin_sites_options *options,
+                                    tin_sites **sites);
 TIN_API void tin_sites_free(tin_sites *sites);
 
 TIN_API size_t tin_sites_count(const tin_sites *sites);

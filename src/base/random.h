@@ -2,6 +2,7 @@
 #ifndef TIN_BASE_RANDOM_H
 #define TIN_BASE_RANDOM_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef struct tin_random {
@@ -27,6 +28,10 @@ static inline uint32_t tin_random_below(tin_random *random, uint32_t limit) {
 /* From 0 up to, not including, 1. */
 static inline double tin_random_unit(tin_random *random) {
     return (double)(int64_t)(tin_random_bits(random) >> 11) * 0x1p-53;
+}
+
+static inline bool tin_random_chance(tin_random *random, double probability) {
+    return tin_random_unit(random) < probability;
 }
 
 /* From -1 up to 1. */

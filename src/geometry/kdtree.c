@@ -280,14 +280,16 @@ static void find_in_range(const tin_kdtree *tree, span s, const range *r) {
 
 void tin_kdtree_near_triangle(const tin_kdtree *tree, const tin_point corner[3], tin_visitor *visit,
                               void *user) {
-    const tin_box box = tin_box_around(tin_box_around((tin_box){*corner, *corner}, corner[1]), corner[2]);
+    const tin_box box =
+        tin_box_around(tin_box_around((tin_box){*corner, *corner}, corner[1]), corner[2]);
     const range r = {.shape = TRIANGLE, .box = box, .corner = corner, .visit = visit, .user = user};
     find_in_range(tree, root_of(tree), &r);
 }
 
 void tin_kdtree_near_point(const tin_kdtree *tree, tin_point centre, double radius,
                            tin_visitor *visit, void *user) {
-    const range r = {.shape = DISC, .centre = centre, .radius = radius, .visit = visit, .user = user};
+    const range r = {
+        .shape = DISC, .centre = centre, .radius = radius, .visit = visit, .user = user};
     find_in_range(tree, root_of(tree), &r);
 }
 
@@ -314,7 +316,8 @@ size_t tin_kdtree_in_radius(const tin_kdtree *tree, double x, double y, double r
 size_t tin_kdtree_in_box(const tin_kdtree *tree, double x_min, double y_min, double x_max,
                          double y_max, uint32_t *found, size_t room) {
     basket b = {found, room, 0};
-    const range r = {.shape = BOX, .box = {{x_min, y_min}, {x_max, y_max}}, .visit = collect, .user = &b};
+    const range r = {
+        .shape = BOX, .box = {{x_min, y_min}, {x_max, y_max}}, .visit = collect, .user = &b};
     find_in_range(tree, root_of(tree), &r);
     return b.count;
 }

@@ -56,6 +56,16 @@ static inline double tin_distance_squared(tin_point a, tin_point b) {
     return tin_dot(tin_minus(a, b), tin_minus(a, b));
 }
 
+/* Where p falls on the line from a, at 0, to b, at 1. */
+static inline double tin_share_along(tin_point a, tin_point b, tin_point p) {
+    return tin_dot(tin_minus(p, a), tin_minus(b, a)) / tin_distance_squared(a, b);
+}
+
+/* Whether the path a, b, c turns by less than a right angle. */
+static inline bool tin_runs_on(tin_point a, tin_point b, tin_point c) {
+    return tin_dot(tin_minus(b, a), tin_minus(c, b)) > 0;
+}
+
 /* Positive if a, b, c run counter-clockwise. */
 static inline double tin_doubled_area(tin_point a, tin_point b, tin_point c) {
     return tin_cross(tin_minus(b, a), tin_minus(c, a));

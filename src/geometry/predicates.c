@@ -9,7 +9,7 @@
 static_assert(FLT_EVAL_METHOD == 0, "doubles must be rounded as doubles");
 
 enum {
-    PAIR_PARTS = 16,                                /* two products of two-part numbers */
+    PAIR_PARTS = 16,                                 /* two products of two-part numbers */
     INCIRCLE_PARTS = 3 * 2 * PAIR_PARTS * PAIR_PARTS /* three products of those */
 };
 
@@ -51,8 +51,8 @@ static void add_product(expansion *sum, expansion a, expansion b, double sign) {
             const double q_high = upper_half(b.part[j]);
             const double q_low = b.part[j] - q_high;
             const double rounded = p * b.part[j];
-            add(sum, ((p_high * q_high - rounded) + p_high * q_low + p_low * q_high) +
-                         p_low * q_low);
+            add(sum,
+                ((p_high * q_high - rounded) + p_high * q_low + p_low * q_high) + p_low * q_low);
             add(sum, rounded);
         }
     }

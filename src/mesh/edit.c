@@ -251,3 +251,24 @@ void tin_edit_undo(tin_edit *edit) {
         mesh->point[saved->index] = saved->point;
     }
 }
+
+bool tin_edit_end(tin_edit *edit, bool valid) {
+    if (valid)
+        tin_edit_keep(edit);
+    else
+        tin_edit_undo(edit);
+    return valid;
+}
+
+tin_status tin_edit_stock(tin_edit *edit) {
+    tin_mesh *mesh = edit->mesh;
+    while (edit->spare_vertices.count < 1) {
+        TIN_TRY(tin_mesh_grow(mesh, 1, 0));
+        give_back(&edit->spare_vertices, mesh->vertex_count - 1);
+    }
+    while (edit->spare_triangles.count < 2) {
+        TIN_TRY(tin_mesh_grow(mesh, 0, 1));
+        give_back(&edit->spare_triangles, mesh->triangle_count - 1);
+    }
+    return TIN_OK;
+}

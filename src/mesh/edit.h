@@ -69,4 +69,10 @@ bool tin_edit_pin_exceptions(tin_edit *edit);
 void tin_edit_keep(tin_edit *edit);
 void tin_edit_undo(tin_edit *edit);
 
+/* Keeps the edit if `valid`, else undoes it, and returns `valid`. */
+bool tin_edit_end(tin_edit *edit, bool valid);
+
+/* For an editor that works alone: grows the mesh until the pools can serve one split. */
+tin_status tin_edit_stock(tin_edit *edit);
+
 #endif

@@ -108,6 +108,24 @@ tin_status tin_mesh_connect(tin_mesh *mesh, uint32_t *clash) {
     return TIN_OK;
 }
 
+/* Skipping every other corner, again and again, keeps the triangles fat. */
+tin_status tin_mesh_fill_convex(tin_mesh *mesh, tin_polygon polygon) {
+    tin_mesh_clear(mesh);
+    TIN_TRY(tin_mesh_grow(mesh, polygon.count, polygon.count - 2));
+    memcpy(mesh->point, polygon.corner, polygon.count * sizeof *mesh->point);
+    uint32_t *corner = mesh->origin;
+    const uint32_t last = mesh->vertex_count - 1;
+    for (uint32_t step = 1; step < last; step *= 2) {
+        for (uint32_t a = 0; a + step < last; a += 2 * step) {
+            *corner++ = a;
+            *corner++ = a + step;
+            *corner++ = a + 2 * step < last ? a + 2 * step : last;
+        }
+    }
+    uint32_t clash = TIN_NONE;
+    return tin_mesh_connect(mesh, &clash);
+}
+
 static void fill_packed(const tin_mesh *mesh, const uint32_t *order, uint32_t *new_triangle,
                         uint32_t *new_vertex, tin_mesh *packed) {
     memset(new_triangle, 0xff, mesh->triangle_count * sizeof *new_triangle);

@@ -1,5 +1,6 @@
 /* The one mesh structure: flat arrays of half-edges. Triangle t has the half-edges 3t, 3t + 1 and
- * 3t + 2, counter-clockwise. Slots that edits have emptied stay in place until the mesh is packed. */
+ * 3t + 2, counter-clockwise. Slots that edits have emptied stay in place until the mesh is packed.
+ */
 #ifndef TIN_MESH_MESH_H
 #define TIN_MESH_MESH_H
 
@@ -61,6 +62,25 @@ static inline tin_point tin_mesh_centre(const tin_mesh *mesh, uint32_t triangle)
     return tin_centroid(corner[0], corner[1], corner[2]);
 }
 
+static inline double tin_mesh_length_squared(const tin_mesh *mesh, uint32_t edge) {
+    return tin_distance_squared(mesh->point[mesh->origin[edge]],
+                                mesh->point[tin_mesh_target(mesh, edge)]);
+}
+
+/* The point at `share` of the way along a half-edge. */
+static inline tin_point tin_mesh_along(const tin_mesh *mesh, uint32_t edge, double share) {
+    return tin_between(mesh->point[mesh->origin[edge]], mesh->point[tin_mesh_target(mesh, edge)],
+                       share);
+}
+
+static inline uint32_t tin_mesh_longest_edge(const tin_mesh *mesh, uint32_t triangle) {
+    uint32_t longest = 3 * triangle;
+    for (uint32_t e = longest + 1; e < 3 * triangle + 3; e++)
+        if (tin_mesh_length_squared(mesh, e) > tin_mesh_length_squared(mesh, longest))
+            longest = e;
+    return longest;
+}
+
 static inline bool tin_mesh_on_border(const tin_mesh *mesh, uint32_t vertex) {
     return mesh->twin[mesh->spoke[vertex]] == TIN_NONE;
 }
@@ -102,6 +122,9 @@ tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles);
 /* Derives twins, spokes and degrees from `origin`. Where two triangles have the same half-edge they
  * overlap: `*clash` is then that half-edge, else TIN_NONE. */
 tin_status tin_mesh_connect(tin_mesh *mesh, uint32_t *clash);
+
+/* Replaces the mesh by a triangulation of a convex polygon of 3 corners or more. */
+tin_status tin_mesh_fill_convex(tin_mesh *mesh, tin_polygon polygon);
 
 /* Keeps the triangles that `order` lists, in that order, and numbers the vertices by first use. */
 tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count);

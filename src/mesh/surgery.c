@@ -56,7 +56,8 @@ void tin_mesh_flip(tin_mesh *mesh, uint32_t edge) {
 }
 
 /* Turns a, b, c into a, vertex, c and, in the spare slot, vertex, b, c. */
-static void halve(tin_mesh *mesh, uint32_t edge, uint32_t vertex, uint32_t spare, seam second_half) {
+static void halve(tin_mesh *mesh, uint32_t edge, uint32_t vertex, uint32_t spare,
+                  seam second_half) {
     const uint32_t next = tin_next(edge);
     const uint32_t c = tin_mesh_apex(mesh, edge);
     sew(mesh, 3 * spare, vertex, second_half);
@@ -123,7 +124,8 @@ static void close_up(tin_mesh *mesh, uint32_t edge, uint32_t beside[2]) {
         beside[i] = side[i].twin == TIN_NONE ? TIN_NONE : side[i].twin / 3;
         if (side[i].twin != TIN_NONE) {
             mesh->twin[side[i].twin] = side[!i].twin;
-            mesh->pinned[side[i].twin] = side[!i].twin != TIN_NONE && (side[0].pinned || side[1].pinned);
+            mesh->pinned[side[i].twin] =
+                side[!i].twin != TIN_NONE && (side[0].pinned || side[1].pinned);
         }
     }
     for (uint32_t e = edge - edge % 3; e < edge - edge % 3 + 3; e++) {

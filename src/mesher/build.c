@@ -4,35 +4,68 @@
 #include "mesher/plan.h"
 #include "mesher/repair.h"
 #include "mesher/strip.h"
-#include "mesher/tune.h"
+
+static tin_status search(tin_model *model, uint32_t triangles, bool *placed, bool *solved) {
+    tin_random random = {1};
+    *solved = false;
+    TIN_TRY(tin_place(model, triangles, &random, placed));
+    return *placed ? tin_repair(model, &random, solved) : TIN_OK;
+}
+
+/* Sets `*done` if the model holds a mesh to return, which only a best effort lets break a bound. */
+static tin_status conclude(tin_model *model, bool solved, bool *done) {
+    TIN_TRY(tin_finish(model, solved));
+    *done = tin_verdict_passed(&model->verdict) || (!solved && model->bounds.best_effort);
+    return TIN_OK;
+}
+
+static tin_status mesh_sites(tin_model *model, uint32_t triangles, bool feasible) {
+    const tin_build_options *bounds = &model->bounds;
+    bool placed = false;
+    bool solved = false;
+    bool done = false;
+    /* Under degree 6 a large mesh must be nearly all border, which no search arrives at. */
+    if (bounds->max_degree >= 6 || triangles < 200 || bounds->best_effort)
+        TIN_TRY(search(model, triangles, &placed, &solved));
+    /* Whoever asks for a best effort at tight bounds wants marked triangles, not slivers. */
+    if (solved || (placed && bounds->best_effort && !tin_bounds_are_loose(bounds)))
+        TIN_TRY(conclude(model, solved, &done));
+    if (done)
+        return TIN_OK;
+    tin_point stuck = model->sites->xy[0];
+    if (feasible)
+        TIN_TRY(tin_strip(model, triangles, &model->last_resort, &stuck));
+    if (!model->last_resort && !placed)
+        return tin_fail(
+            model->context, TIN_ERROR_BOUND,
+            "the bounds cannot be met: sites near %.15g, %.15g are too close for doubles "
+            "to separate; a merge distance would join them",
+            stuck.x, stuck.y);
+    TIN_TRY(conclude(model, false, &done));
+    if (done)
+        return TIN_OK;
+    return tin_verdict_fail(&model->verdict,
+                            bounds->max_degree < 4
+                                ? "allow a higher degree"
+                                : "widen the bounds, or merge sites that are very close");
+}
 
 static tin_status build(tin_model *model) {
-    tin_context *context = model->context;
     const tin_sites *sites = model->sites;
     uint32_t triangles = 0;
-    const tin_status planned = tin_plan_triangles(context, &model->bounds, sites->count, &triangles);
+    const tin_status planned =
+        tin_plan_triangles(model->context, &model->bounds, sites->count, &triangles);
     if (planned != TIN_OK && planned != TIN_ERROR_BOUND)
         return planned;
-    if (sites->hull.count < 3 && sites->count > 2)
-        return tin_fail(context, TIN_ERROR_INPUT, "all %u sites lie on one line, so they span no surface", sites->count);
-    if (!model->bounds.best_effort)
-        TIN_TRY(planned);
-    bool solved = false;
-    if (!P(STRIP, 0)) {
-    TIN_TRY(tin_place(model, triangles, (uint64_t)P(SEED, 1), &solved));
-    if (solved)
-        TIN_TRY(tin_repair(model, (uint64_t)P(SEED, 1), &solved));
-    }
-    if (!solved && !model->bounds.best_effort) {
-        model->last_resort = true;
-        TIN_TRY(tin_strip(model, triangles, &solved));
-        if (!solved)
-            return tin_fail(context, TIN_ERROR_BOUND, "sites are too close");
-    }
-    TIN_TRY(tin_finish(model, solved));
-    if (!tin_verdict_passed(&model->verdict) && !model->bounds.best_effort)
-        return tin_verdict_fail(&model->verdict, "");
-    return TIN_OK;
+    if (sites->count < 3)
+        return tin_fail(model->context, TIN_ERROR_INPUT,
+                        "too few samples: a surface needs 3 distinct sites, not %u", sites->count);
+    if (sites->hull.count < 3)
+        return tin_fail(model->context, TIN_ERROR_INPUT,
+                        "all %u sites lie on one line, so they span no surface", sites->count);
+    if (planned != TIN_OK && !model->bounds.best_effort)
+        return planned;
+    return mesh_sites(model, triangles, planned == TIN_OK && model->bounds.max_degree >= 4);
 }
 
 tin_status tin_build(tin_context *context, const tin_sites *sites, const tin_build_options *options,

@@ -3,9 +3,7 @@
 #ifndef TIN_MESHER_CLEARANCE_H
 #define TIN_MESHER_CLEARANCE_H
 
-#include "geometry/point.h"
-
-#include <math.h>
+#include "mesh/mesh.h"
 
 /* As a share of the coordinates' size: 128 roundings. */
 #define TIN_CLEARANCE 0x1p-46
@@ -21,7 +19,9 @@ typedef struct tin_sieve {
     double limit[3];
 } tin_sieve;
 
-static inline tin_sieve tin_sieve_of(const tin_point corner[3]) {
+static inline tin_sieve tin_sieve_of(const tin_mesh *mesh, uint32_t triangle) {
+    tin_point corner[3];
+    tin_mesh_corners(mesh, triangle, corner);
     const double clearance =
         TIN_CLEARANCE * tin_max(tin_magnitude(corner[0]),
                                 tin_max(tin_magnitude(corner[1]), tin_magnitude(corner[2])));

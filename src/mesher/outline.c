@@ -3,12 +3,11 @@
 #include "base/memory.h"
 #include "base/select.h"
 #include "mesher/clearance.h"
-#include "mesher/tune.h"
 
 #include <string.h>
 
 /* A side of the hull goes if the ear that replaces it adds under this share of a mean triangle. */
-#define EAR_SHARE P(EAR, 0.15)
+#define EAR_SHARE 0.15
 
 bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_point *meeting) {
     const tin_point first = tin_minus(b, a);
@@ -27,16 +26,6 @@ int tin_border_turn(tin_point a, tin_point b, tin_point c) {
     const double rounding = 0x1p-50 * size * (fabs(chord.x) + fabs(chord.y));
     const double turn = tin_doubled_area(a, b, c);
     return (turn > rounding) - (turn < -rounding);
-}
-
-void tin_border_around(const tin_mesh *mesh, uint32_t vertex, uint32_t around[5]) {
-    const uint32_t leaving = mesh->spoke[vertex];
-    const uint32_t arriving = tin_mesh_border_before(mesh, leaving);
-    around[0] = mesh->origin[tin_mesh_border_before(mesh, arriving)];
-    around[1] = mesh->origin[arriving];
-    around[2] = vertex;
-    around[3] = tin_mesh_target(mesh, leaving);
-    around[4] = tin_mesh_target(mesh, mesh->spoke[around[3]]);
 }
 
 static tin_point corner_at(tin_polygon polygon, size_t i) {
@@ -106,7 +95,8 @@ static void square_to_triangle(tin_polygon *polygon) {
 }
 
 /* Small ears first: each pass takes from the cheapest eighth. */
-static void simplify(tin_polygon *polygon, double free_area, size_t most_corners, tin_point *spare) {
+static void simplify(tin_polygon *polygon, double free_area, size_t most_corners,
+                     tin_point *spare) {
     while (polygon->count > 3) {
         if (polygon->count == 4 && most_corners == 3) {
             square_to_triangle(polygon);
@@ -143,7 +133,8 @@ static void widen(tin_polygon polygon, double share, double margin) {
     for (size_t i = 2; i < polygon.count; i++) {
         const tin_point b = polygon.corner[i - 1];
         const tin_point c = polygon.corner[i];
-        moment = tin_step(moment, tin_minus(tin_centroid(base, b, c), base), tin_doubled_area(base, b, c));
+        moment = tin_step(moment, tin_minus(tin_centroid(base, b, c), base),
+                          tin_doubled_area(base, b, c));
     }
     const double area = tin_polygon_area(polygon);
     /* Off centre, so that no diagonal of a symmetric hull keeps running through sites. */
@@ -152,7 +143,8 @@ static void widen(tin_polygon polygon, double share, double margin) {
     for (size_t i = 0; i < polygon.count; i++) {
         const tin_point a = polygon.corner[i];
         const tin_point b = corner_at(polygon, i + 1);
-        share = tin_max(share, margin * sqrt(tin_distance_squared(a, b)) / tin_doubled_area(centre, a, b));
+        share = tin_max(share,
+                        margin * sqrt(tin_distance_squared(a, b)) / tin_doubled_area(centre, a, b));
     }
     for (size_t i = 0; i < polygon.count; i++)
         polygon.corner[i] = tin_between(centre, polygon.corner[i], 1 + share);
@@ -160,11 +152,25 @@ static void widen(tin_polygon polygon, double share, double margin) {
 
 /* Sites that miss being on one line only by rounding get a rectangle of some width. */
 static void thicken(tin_polygon *polygon, const tin_point ends[2], double length, double margin) {
-    const tin_point along = tin_step((tin_point){0, 0}, tin_minus(ends[1], ends[0]), margin / length);
+    const tin_point along =
+        tin_step((tin_point){0, 0}, tin_minus(ends[1], ends[0]), margin / length);
     const tin_point across = {-along.y, along.x};
     for (int i = 0; i < 4; i++)
-        polygon->corner[i] = tin_step(tin_step(ends[i / 2], along, i < 2 ? -1 : 1), across, i % 3 ? -1 : 1);
+        polygon->corner[i] =
+            tin_step(tin_step(ends[i / 2], along, i < 2 ? -1 : 1), across, i % 3 ? -1 : 1);
     polygon->count = 4;
+}
+
+/* A corner that is straight but for rounding has no usable ear. */
+static void keep_corners(tin_polygon hull, tin_polygon *outline) {
+    for (size_t i = 0; i < hull.count; i++) {
+        const tin_point before =
+            outline->count ? outline->corner[outline->count - 1] : corner_at(hull, hull.count - 1);
+        const tin_point after = corner_at(hull, i + 1);
+        if (tin_border_turn(before, hull.corner[i], after) > 0 ||
+            !tin_runs_on(before, hull.corner[i], after))
+            outline->corner[outline->count++] = hull.corner[i];
+    }
 }
 
 static tin_status shape(tin_context *context, const tin_sites *sites, uint32_t triangles,
@@ -176,20 +182,12 @@ static tin_status shape(tin_context *context, const tin_sites *sites, uint32_t t
     if (tin_polygon_area(sites->hull) < 64 * margin * length) {
         thicken(outline, ends, length, tin_max(0.25 * length / triangles, 256 * margin));
     } else {
-        /* Corners that are straight but for rounding have no usable ear. */
-        for (size_t i = 0; i < sites->hull.count; i++) {
-            while (outline->count > 1 &&
-                   tin_border_turn(outline->corner[outline->count - 2],
-                                   outline->corner[outline->count - 1], sites->hull.corner[i]) == 0 &&
-                   tin_dot(tin_minus(outline->corner[outline->count - 1], outline->corner[outline->count - 2]),
-                           tin_minus(sites->hull.corner[i], outline->corner[outline->count - 1])) > 0)
-                outline->count--;
-            outline->corner[outline->count++] = sites->hull.corner[i];
-        }
+        keep_corners(sites->hull, outline);
     }
     const double area = tin_polygon_area(*outline);
     const double most_corners = tin_min(triangles + 2.0, 2 + 2 * sqrt(triangles));
-    simplify(outline, EAR_SHARE * area / triangles, triangles == 1 ? 3 : (size_t)most_corners, spare);
+    simplify(outline, EAR_SHARE * area / triangles, triangles == 1 ? 3 : (size_t)most_corners,
+             spare);
     widen(*outline, 0.005 / sqrt(triangles), margin);
     return make_convex(context, outline);
 }

@@ -3,7 +3,6 @@
 #define TIN_MESHER_OUTLINE_H
 
 #include "geometry/sites.h"
-#include "mesh/mesh.h"
 
 /* A convex polygon a hair outside the sites' hull, with no more corners than a mesh of `triangles`
  * can use. The caller releases its corners. */
@@ -15,8 +14,5 @@ bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_poin
 
 /* 1 where the border turns left at b, -1 where right, 0 where it is straight but for rounding. */
 int tin_border_turn(tin_point a, tin_point b, tin_point c);
-
-/* The two border vertices before a border vertex, itself, and the two after. */
-void tin_border_around(const tin_mesh *mesh, uint32_t vertex, uint32_t around[5]);
 
 #endif

@@ -1,6 +1,5 @@
 #include "mesher/plan.h"
 
-#include "geometry/point.h"
 #include "model/bounds.h"
 
 #include <math.h>
@@ -21,7 +20,7 @@ tin_status tin_plan_triangles(tin_context *context, const tin_build_options *bou
     /* At degree 2 a mesh is one triangle, and at degree 3 at most three about one vertex. */
     const size_t by_degree = bounds->max_degree == 2 ? 1 : bounds->max_degree == 3 ? 3 : sites;
     const size_t by_count = sites / least;
-    const double mean = tin_min(1.8 * (double)least, 0.52 * (double)least + 0.48 * (double)most);
+    const double mean = tin_min(1.72 * (double)least, 0.52 * (double)least + 0.48 * (double)most);
     *triangles = (uint32_t)tin_min(ceil((double)sites / mean), (double)by_count);
     if (fewest > by_count)
         return tin_fail(context, TIN_ERROR_BOUND,

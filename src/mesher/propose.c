@@ -1,27 +1,22 @@
 /* The random edits of the search. Steps come in all sizes, since at the rim of a void an edge may
- * be a thousand times longer than the gaps between the sites at its end. */
+ * be a thousand times longer than the gaps between the sites at its end.
+ *
+ * No expression draws two random numbers: C leaves their order to the compiler. */
 #include "mesher/propose.h"
 
 #include "mesher/outline.h"
-#include "mesher/tune.h"
 
 typedef struct proposal {
-    tin_trial *trial;
-    tin_mesh *mesh;
+    const tin_model *model;
+    const tin_rules *rules;
+    const tin_mesh *mesh;
     tin_edit *edit;
     tin_random *random;
-    uint32_t border_vertex; /* one that was moved or made, or TIN_NONE */
     double gained_area;
 } proposal;
 
 static bool chance(const proposal *p, double probability) {
-    return tin_random_unit(p->random) < probability;
-}
-
-/* From 2^-octaves up to 1, each octave as likely as another. */
-static double any_scale(const proposal *p, uint32_t octaves) {
-    const uint32_t octave = tin_random_below(p->random, octaves);
-    return (1 + tin_random_unit(p->random)) / (double)(2ULL << octave);
+    return tin_random_chance(p->random, probability);
 }
 
 static tin_point any_direction(const proposal *p) {
@@ -29,14 +24,20 @@ static tin_point any_direction(const proposal *p) {
     return (tin_point){x, tin_random_signed(p->random)};
 }
 
-static bool pick_site(const proposal *p, uint32_t triangle, tin_point *at) {
-    const tin_buckets *buckets = &p->trial->model->buckets;
+/* From 1/16 up to 1, each octave as likely as another. */
+static double any_scale(const proposal *p) {
+    const uint32_t octave = tin_random_below(p->random, 4);
+    return (1 + tin_random_unit(p->random)) / (2 << octave);
+}
+
+static bool any_site(const proposal *p, uint32_t triangle, tin_point *at) {
+    const tin_buckets *buckets = &p->model->buckets;
     if (buckets->count[triangle] == 0)
         return false;
     uint32_t site = buckets->first[triangle];
     for (uint32_t skip = tin_random_below(p->random, buckets->count[triangle]); skip > 0; skip--)
         site = buckets->next[site];
-    *at = p->trial->model->sites->xy[site];
+    *at = p->model->sites->xy[site];
     return true;
 }
 
@@ -48,159 +49,192 @@ static uint32_t any_spoke(const proposal *p, uint32_t vertex) {
     return edge;
 }
 
-/* A step for the edge's origin, which owns its star. */
-static tin_point any_step(const proposal *p, uint32_t edge) {
+static tin_point toward_neighbours(const proposal *p, uint32_t vertex) {
     const tin_mesh *mesh = p->mesh;
-    const uint32_t v = mesh->origin[edge];
-    const tin_point from = mesh->point[v];
-    const tin_point zero = {0, 0};
-    const tin_point direction = any_direction(p);
-    const double scale = any_scale(p, (uint32_t)P(OCT, 4));
-    const double kind = tin_random_unit(p->random);
-    tin_point to;
-    if (kind < P(KSITE, 0.15) && pick_site(p, any_spoke(p, v) / 3, &to))
-        return tin_step(zero, direction, 2 * scale * sqrt(tin_distance_squared(from, to)));
-    if (kind < P(KFRAME, 0.3)) {
-        const tin_point u = tin_minus(mesh->point[tin_mesh_target(mesh, edge)], from);
-        const tin_point w = tin_minus(mesh->point[tin_mesh_apex(mesh, edge)], from);
-        return tin_step(tin_step(zero, u, scale * direction.x), w, scale * direction.y);
-    }
-    to = mesh->point[tin_mesh_target(mesh, any_spoke(p, v))];
-    return tin_step(zero, direction, P(STEP, 0.8) * scale * sqrt(tin_distance_squared(from, to)));
+    const double share = tin_random_unit(p->random) / mesh->degree[vertex];
+    tin_point to = mesh->point[vertex];
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        to = tin_step(to, tin_minus(mesh->point[tin_mesh_target(mesh, e)], mesh->point[vertex]),
+                      share);
+    return to;
 }
 
-static bool own_border_around(const proposal *p, uint32_t vertex, tin_point around[5]) {
+/* For the edge's origin: toward its neighbours, or a step on the scale of a site's distance, of
+ * the edge's triangle (long where that is long), or of any edge. */
+static tin_point any_destination(const proposal *p, uint32_t edge) {
     const tin_mesh *mesh = p->mesh;
-    const uint32_t leaving = mesh->spoke[vertex];
-    if (!tin_edit_owns(p->edit, tin_mesh_target(mesh, leaving)) ||
-        !tin_edit_owns(p->edit, mesh->origin[tin_mesh_border_before(mesh, leaving)]))
-        return false;
-    uint32_t index[5];
-    tin_border_around(mesh, vertex, index);
-    for (int i = 0; i < 5; i++) {
-        if (!tin_edit_owns(p->edit, index[i]))
+    const uint32_t vertex = mesh->origin[edge];
+    if (chance(p, p->rules->polishing ? 0.4 : 0.15))
+        return toward_neighbours(p, vertex);
+    const tin_point from = mesh->point[vertex];
+    const tin_point direction = any_direction(p);
+    const double scale = any_scale(p);
+    const double kind = tin_random_unit(p->random);
+    tin_point site;
+    if (kind < 0.11 && any_site(p, any_spoke(p, vertex) / 3, &site))
+        return tin_step(from, direction, 2 * scale * sqrt(tin_distance_squared(from, site)));
+    if (kind < 0.3)
+        return tin_step(tin_mesh_along(mesh, edge, scale * direction.x),
+                        tin_minus(mesh->point[tin_mesh_apex(mesh, edge)], from),
+                        scale * direction.y);
+    return tin_step(from, direction,
+                    0.7 * scale * sqrt(tin_mesh_length_squared(mesh, any_spoke(p, vertex))));
+}
+
+/* The two border vertices before `vertex`, itself and the two after, if the editor owns them. */
+static bool border_around(const proposal *p, uint32_t vertex, tin_point at[5]) {
+    const tin_mesh *mesh = p->mesh;
+    uint32_t leaving = mesh->spoke[vertex];
+    uint32_t arriving = leaving;
+    at[2] = mesh->point[vertex];
+    for (int i = 1; i <= 2; i++) {
+        arriving = tin_mesh_border_before(mesh, arriving);
+        const uint32_t before = mesh->origin[arriving];
+        const uint32_t after = tin_mesh_target(mesh, leaving);
+        if (!tin_edit_owns(p->edit, before) || !tin_edit_owns(p->edit, after))
             return false;
-        around[i] = mesh->point[index[i]];
+        at[2 - i] = mesh->point[before];
+        at[2 + i] = mesh->point[after];
+        leaving = mesh->spoke[after];
     }
     return true;
 }
 
-/* A side stays on its line unless it can swing about a true corner at its far end. */
-static bool move_on_border(proposal *p, uint32_t vertex, tin_point step) {
+static bool is_convex_about(const proposal *p, uint32_t vertex) {
     tin_point at[5];
-    if (!own_border_around(p, vertex, at))
+    if (!border_around(p, vertex, at))
         return false;
-    const bool straight = tin_border_turn(at[1], at[2], at[3]) <= 0;
-    const double kind = tin_random_unit(p->random);
-    tin_point to = tin_step(at[2], step, 1);
-    if (kind < 0.8) {
-        const tin_point anchor = straight || kind < 0.4 ? at[1] : at[3];
-        const tin_point line = tin_minus(straight ? at[3] : at[2], anchor);
-        to = tin_step(anchor, line, tin_dot(tin_minus(to, anchor), line) / tin_dot(line, line));
+    for (int i = 0; i < 3; i++) {
+        const int turn = tin_border_turn(at[i], at[i + 1], at[i + 2]);
+        if (turn < 0 || (turn == 0 && !tin_runs_on(at[i], at[i + 1], at[i + 2])))
+            return false;
     }
-    p->border_vertex = vertex;
-    p->gained_area = tin_cross(tin_minus(to, at[2]), tin_minus(at[3], at[1])) / 2;
-    return tin_edit_move(p->edit, vertex, to);
+    return true;
+}
+
+/* A free move dents the outline unless both neighbours are corners, so most keep to a side's line.
+ */
+static bool move_on_border(proposal *p, uint32_t vertex, tin_point to) {
+    tin_point at[5];
+    if (!border_around(p, vertex, at))
+        return false;
+    const double kind = tin_random_unit(p->random);
+    if (tin_border_turn(at[1], at[2], at[3]) <= 0 && kind < 0.8)
+        to = tin_between(at[1], at[3], tin_share_along(at[1], at[3], to));
+    else if (kind < 0.8)
+        to = tin_between(at[kind < 0.4 ? 1 : 3], at[2],
+                         tin_share_along(at[kind < 0.4 ? 1 : 3], at[2], to));
+    p->gained_area += tin_cross(tin_minus(to, at[2]), tin_minus(at[3], at[1])) / 2;
+    return tin_edit_move(p->edit, vertex, to) && is_convex_about(p, vertex);
 }
 
 static bool propose_move(proposal *p, uint32_t edge) {
-    const uint32_t v = p->mesh->origin[edge];
-    if (!tin_edit_owns_star(p->edit, v))
+    const uint32_t vertex = p->mesh->origin[edge];
+    if (!tin_edit_owns_star(p->edit, vertex))
         return false;
-    const tin_point step = any_step(p, edge);
-    if (tin_mesh_on_border(p->mesh, v))
-        return move_on_border(p, v, step);
-    return tin_edit_move(p->edit, v, tin_step(p->mesh->point[v], step, 1));
+    const tin_point to = any_destination(p, edge);
+    return tin_mesh_on_border(p->mesh, vertex) ? move_on_border(p, vertex, to)
+                                               : tin_edit_move(p->edit, vertex, to);
 }
 
+/* Two corners merge where the sides beside them meet, or somewhere outside the edge. */
 static bool collapse_on_border(proposal *p, uint32_t edge) {
     tin_point at[5];
-    if (!own_border_around(p, p->mesh->origin[edge], at))
+    if (!border_around(p, p->mesh->origin[edge], at))
         return false;
     const bool first_bends = tin_border_turn(at[1], at[2], at[3]) > 0;
     const bool second_bends = tin_border_turn(at[2], at[3], at[4]) > 0;
-    tin_point to = first_bends ? at[2] : at[3];
-    if (!first_bends && !second_bends)
-        to = tin_between(at[2], at[3], tin_random_unit(p->random));
-    if (first_bends && second_bends &&
-        (chance(p, 0.2) || !tin_sides_meet(at[1], at[2], at[3], at[4], &to)))
-        to = tin_step(tin_between(at[2], at[3], tin_random_unit(p->random)),
-                      (tin_point){at[3].y - at[2].y, at[2].x - at[3].x}, tin_random_unit(p->random));
-    p->border_vertex = tin_mesh_target(p->mesh, edge);
-    p->gained_area = (tin_doubled_area(at[1], to, at[4]) - tin_doubled_area(at[1], at[2], at[3]) -
-                      tin_doubled_area(at[1], at[3], at[4])) / 2;
-    return tin_edit_collapse(p->edit, edge, to);
+    tin_point to = tin_between(at[2], at[3], tin_random_unit(p->random));
+    if (first_bends != second_bends)
+        to = at[first_bends ? 2 : 3];
+    else if (first_bends && (chance(p, 0.2) || !tin_sides_meet(at[1], at[2], at[3], at[4], &to)))
+        to = tin_step(to, (tin_point){at[3].y - at[2].y, at[2].x - at[3].x},
+                      tin_random_unit(p->random));
+    p->gained_area += (tin_doubled_area(at[1], to, at[4]) - tin_doubled_area(at[1], at[2], at[3]) -
+                       tin_doubled_area(at[1], at[3], at[4])) /
+                      2;
+    const uint32_t heir = tin_mesh_target(p->mesh, edge);
+    return tin_edit_collapse(p->edit, edge, to) && is_convex_about(p, heir);
 }
 
 static bool propose_collapse(proposal *p, uint32_t edge) {
     const tin_mesh *mesh = p->mesh;
     if (mesh->twin[edge] == TIN_NONE)
         return collapse_on_border(p, edge);
-    if (tin_mesh_on_border(mesh, mesh->origin[edge]) || (!tin_mesh_on_border(mesh, tin_mesh_target(mesh, edge)) && chance(p, 0.5)))
+    if (tin_mesh_on_border(mesh, mesh->origin[edge]) ||
+        (!tin_mesh_on_border(mesh, tin_mesh_target(mesh, edge)) && chance(p, 0.5)))
         edge = mesh->twin[edge];
-    const uint32_t kept = tin_mesh_target(mesh, edge);
-    const double share = tin_mesh_on_border(mesh, kept) || chance(p, 0.25) ? 0 : 0.6 * tin_random_unit(p->random);
-    return tin_edit_collapse(p->edit, edge, tin_between(mesh->point[kept], mesh->point[mesh->origin[edge]], share));
+    const uint32_t heir = tin_mesh_target(mesh, edge);
+    const double share =
+        tin_mesh_on_border(mesh, heir) || chance(p, 0.25) ? 0 : 0.6 * tin_random_unit(p->random);
+    return tin_edit_collapse(
+        p->edit, edge, tin_between(mesh->point[heir], mesh->point[mesh->origin[edge]], share));
 }
 
+/* The new vertex goes among the triangle's sites, or near the middle of the edge. */
 static bool propose_split(proposal *p, uint32_t edge) {
-    const tin_mesh *mesh = p->mesh;
-    const tin_point a = mesh->point[mesh->origin[edge]];
-    const tin_point b = mesh->point[tin_mesh_target(mesh, edge)];
-    tin_point first;
-    tin_point second;
-    if (chance(p, P(SSITE, 0.3)) && pick_site(p, edge / 3, &first) && pick_site(p, edge / 3, &second)) {
-        const tin_point at = tin_step(first, any_direction(p), sqrt(tin_distance_squared(first, second)));
-        return chance(p, 0.5) || mesh->twin[edge] == TIN_NONE ? tin_edit_split_triangle(p->edit, edge / 3, at) : tin_edit_split_edge(p->edit, edge, at);
+    const bool inner = p->mesh->twin[edge] != TIN_NONE;
+    tin_point at;
+    tin_point other;
+    if (chance(p, 0.25) && any_site(p, edge / 3, &at) && any_site(p, edge / 3, &other)) {
+        at = tin_step(at, any_direction(p), sqrt(tin_distance_squared(at, other)));
+        if (!inner || chance(p, 0.5))
+            return tin_edit_split_triangle(p->edit, edge / 3, at);
+    } else {
+        at = tin_mesh_along(p->mesh, edge, 0.5 + 0.25 * tin_random_signed(p->random));
+        if (inner)
+            at =
+                tin_step(at, any_direction(p), 0.15 * sqrt(tin_mesh_length_squared(p->mesh, edge)));
     }
-    tin_point at = tin_between(a, b, 0.5 + 0.25 * tin_random_signed(p->random));
-    if (mesh->twin[edge] != TIN_NONE)
-        at = tin_step(at, any_direction(p), 0.15 * sqrt(tin_distance_squared(a, b)));
     return tin_edit_split_edge(p->edit, edge, at);
 }
 
-static bool stays_convex(const proposal *p) {
-    tin_point at[5];
-    if (p->border_vertex == TIN_NONE)
-        return true;
-    if (!own_border_around(p, p->border_vertex, at))
-        return false;
-    for (int i = 0; i < 3; i++) {
-        const int turn = tin_border_turn(at[i], at[i + 1], at[i + 2]);
-        if (turn < 0 || (turn == 0 && tin_dot(tin_minus(at[i + 1], at[i]), tin_minus(at[i + 2], at[i + 1])) <= 0))
-            return false;
+static uint32_t any_edge_near(const proposal *p, uint32_t triangle) {
+    uint32_t edge = 3 * triangle + tin_random_below(p->random, 3);
+    while (chance(p, 0.2)) {
+        const uint32_t across = p->mesh->twin[edge];
+        if (across == TIN_NONE || !tin_edit_owns(p->edit, tin_mesh_apex(p->mesh, across)))
+            break;
+        edge = chance(p, 0.5) ? tin_previous(across) : tin_next(across);
     }
-    return true;
+    return edge;
+}
+
+/* A second move within the same edit steps over barriers that one alone cannot. */
+static bool propose_follow_up(proposal *p) {
+    const uint32_t t =
+        p->edit->triangle[tin_random_below(p->random, p->edit->triangle_count)].index;
+    return !tin_mesh_has_triangle(p->mesh, t) ||
+           propose_move(p, 3 * t + tin_random_below(p->random, 3));
+}
+
+static bool propose(proposal *p, uint32_t triangle) {
+    const tin_rules *rules = p->rules;
+    const uint32_t edge = any_edge_near(p, triangle);
+    const uint32_t count = p->model->buckets.count[triangle];
+    const int hunger = (count < rules->bounds->min_samples) - (count > rules->bounds->max_samples);
+    const double kind = tin_random_unit(p->random);
+    const bool flip = rules->relaxed && kind > 1 - 0.07;
+    bool valid = false;
+    if (flip)
+        valid = tin_edit_flip(p->edit, edge);
+    else if (kind >= 2 * (rules->polishing ? 0.05 : 0.1))
+        valid = propose_move(p, edge);
+    else
+        valid = chance(p, 0.5 + 0.25 * hunger) ? propose_collapse(p, edge) : propose_split(p, edge);
+    if (!valid || (chance(p, 0.13) && !propose_follow_up(p)))
+        return false;
+    if (!rules->relaxed)
+        return tin_edit_make_delaunay(p->edit, false);
+    return (flip || !chance(p, 0.75) || tin_edit_make_delaunay(p->edit, chance(p, 0.7))) &&
+           tin_edit_pin_exceptions(p->edit);
 }
 
 void tin_try_edit(tin_trial *trial, uint32_t triangle) {
-    proposal p = {trial, trial->edit.mesh, &trial->edit, &trial->random, TIN_NONE, 0};
-    const tin_mesh *mesh = p.mesh;
-    const bool relaxed = trial->rules->relaxed;
-    uint32_t edge = 3 * triangle + tin_random_below(p.random, 3);
-    while (chance(&p, P(WANDER, 0.25)) && mesh->twin[edge] != TIN_NONE) {
-        const uint32_t across = mesh->twin[edge];
-        if (!tin_edit_owns(p.edit, tin_mesh_apex(mesh, across)))
-            break;
-        edge = chance(&p, 0.5) ? tin_previous(across) : tin_next(across);
-    }
-    const double kind = tin_random_unit(p.random);
-    bool valid = false;
-    bool flip_back = !relaxed || chance(&p, P(FB, 0.8));
-    if (kind < P(PCOL, 0.1)) {
-        valid = propose_collapse(&p, edge);
-    } else if (kind < P(PCOL, 0.1) + P(PSPL, 0.1)) {
-        valid = propose_split(&p, edge);
-    } else if (relaxed && kind > 1 - P(PFLIP, 0.1)) {
-        valid = tin_edit_flip(p.edit, edge);
-        flip_back = false;
-    } else {
-        valid = propose_move(&p, edge);
-    }
-    if (valid && stays_convex(&p) &&
-        (!flip_back || tin_edit_make_delaunay(p.edit, relaxed && chance(&p, 0.7))) &&
-        (!relaxed || tin_edit_pin_exceptions(p.edit)))
+    const tin_search *search = trial->search;
+    proposal p = {search->model, &search->rules, trial->edit.mesh, &trial->edit, &trial->random, 0};
+    if (propose(&p, triangle))
         tin_trial_decide(trial, p.gained_area);
     else
-        tin_edit_undo(p.edit);
+        tin_edit_undo(&trial->edit);
 }

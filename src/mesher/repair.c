@@ -1,267 +1,189 @@
+/* The schedule of the search:
+ *
+ *   anneal   breaches and small angles, cooling, with every edge Delaunay
+ *   force    breaches under rising pressure, with exceptions to Delaunay at a price, until none is
+ *            left or progress stalls
+ *   open     the same, but empty triangles may drop out
+ *   polish   angles and exceptions, with the bounds held firm
+ *
+ * Every phase has a budget of tries in proportion to the mesh. */
 #include "mesher/repair.h"
 
 #include "base/memory.h"
-#include "base/parallel.h"
-#include "base/select.h"
-#include "mesher/propose.h"
-#include "mesher/tune.h"
+#include "mesher/rounds.h"
 
-#include <string.h>
+#define PROHIBITIVE 1e6
+#define PRESSURE_KEPT 0.98F /* from one round to the next */
 
-enum { MAX_DEPTH = 10 };
+enum {
+    ANNEAL_ROUNDS = 90,
+    FORCE_ROUNDS = 1500,
+    POLISH_ROUNDS = 20,
+    DULL_ROUNDS = 7 /* the last of the polish */
+};
 
-typedef enum offence { NO_OFFENCE, FLAW, EXCEPTION, BREACH } offence;
+typedef struct repairer {
+    tin_search search;
+    tin_rounds rounds;
+    tin_random *random;
+    double extra;     /* added to the next two, so that a small mesh is searched well */
+    double full_size; /* triangles */
+    double size;      /* the same, but fewer where each has very few sites */
+    bool may_open;
+} repairer;
 
-typedef struct cut { tin_point normal; double limit; } cut;
-
-typedef struct search {
-    tin_model *model;
-    tin_rules rules;
-    tin_random random;
-    float *shape;
-    uint32_t *kept_degree;
-    uint16_t *region_of;
-    uint32_t *offenders;
-    double *keys;
-    uint32_t *free_vertices, *free_triangles;
-    uint32_t free_vertex_count, free_triangle_count;
-    uint32_t tally[4];
-    uint32_t offender_count;
-    uint32_t fullest;
-    uint32_t tries[4];
-    int depth;
-    uint64_t round_seed;
-    cut cuts[1 << MAX_DEPTH];
-    uint32_t start[(1 << MAX_DEPTH) + 1];
-    uint32_t spare_start[(1 << MAX_DEPTH) + 1];
-    tin_trial *trials;
-    unsigned workers;
-    atomic_ullong spent;
-    double excess;
-} search;
-
-static offence offence_of(const search *s, uint32_t t) {
-    const tin_model *model = s->model;
-    const tin_mesh *mesh = &model->mesh;
-    if (!tin_mesh_has_triangle(mesh, t))
-        return NO_OFFENCE;
-    const uint32_t count = model->buckets.count[t];
-    if (count == 0 && s->rules.open)
-        return FLAW;
-    if (!tin_count_in_bounds(&model->bounds, count))
-        return BREACH;
-    const uint32_t *degree = s->rules.open ? s->kept_degree : mesh->degree;
-    for (int i = 0; i < 3; i++)
-        if (degree[tin_mesh_triangle(mesh, t)[i]] > model->bounds.max_degree)
-            return BREACH;
-    if (mesh->pinned[3 * t] || mesh->pinned[3 * t + 1] || mesh->pinned[3 * t + 2])
-        return EXCEPTION;
-    return s->shape[t] < s->rules.aim_sine ? FLAW : NO_OFFENCE;
+static double blend(double from, double to, double share) {
+    return from + share * (to - from);
 }
 
-static tin_status fit_arrays(search *s) {
-    tin_context *context = s->model->context;
-    const tin_mesh *mesh = &s->model->mesh;
-    TIN_TRY(tin_buckets_grow(context, &s->model->buckets, mesh->triangle_count));
-    TIN_TRY(tin_resize(context, &s->shape, mesh->triangle_room));
-    TIN_TRY(tin_resize(context, &s->offenders, mesh->triangle_room));
-    TIN_TRY(tin_resize(context, &s->keys, 2 * (size_t)mesh->triangle_room));
-    TIN_TRY(tin_resize(context, &s->free_triangles, mesh->triangle_room));
-    TIN_TRY(tin_resize(context, &s->free_vertices, mesh->vertex_room));
-    TIN_TRY(tin_resize(context, &s->kept_degree, mesh->vertex_room));
-    return tin_resize(context, &s->region_of, mesh->vertex_room);
+/* Few offenders get more tries than they ask for; very many share the round's budget. */
+static tin_status play(repairer *r, const double asked[TIN_OFFENCE_KINDS], double progress) {
+    tin_search *search = &r->search;
+    double total = 1;
+    for (int kind = 0; kind < TIN_OFFENCE_KINDS; kind++)
+        total += asked[kind] * search->tally[kind];
+    const double scale = tin_min(tin_max(1, tin_min(8, 6 * r->extra / total)), 2 * r->size / total);
+    for (int kind = 0; kind < TIN_OFFENCE_KINDS; kind++)
+        search->tries[kind] = (uint32_t)ceil(asked[kind] * scale);
+    TIN_TRY(tin_report_progress(search->model->context, "repair", progress));
+    TIN_TRY(tin_rounds_play(&r->rounds, r->random));
+    tin_search_survey(search);
+    return TIN_OK;
 }
 
-static void survey(search *s) {
-    const tin_mesh *mesh = &s->model->mesh;
-    memset(s->tally, 0, sizeof s->tally);
-    s->offender_count = s->free_triangle_count = s->free_vertex_count = s->fullest = 0;
-    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        if (mesh->degree[v] == 0)
-            s->free_vertices[s->free_vertex_count++] = v;
-        s->kept_degree[v] = s->rules.open && mesh->degree[v] > s->model->bounds.max_degree ? tin_kept_degree(s->model, v) : 0;
-    }
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        if (!tin_mesh_has_triangle(mesh, t))
-            s->free_triangles[s->free_triangle_count++] = t;
-        const offence found = offence_of(s, t);
-        s->tally[found]++;
-        if (found != NO_OFFENCE)
-            s->offenders[s->offender_count++] = t;
-        if (s->model->buckets.count[t] > s->fullest)
-            s->fullest = s->model->buckets.count[t];
-    }
+static uint32_t offenders_from(const tin_search *search, tin_offence mildest) {
+    uint32_t count = 0;
+    for (int kind = (int)mildest; kind < TIN_OFFENCE_KINDS; kind++)
+        count += search->tally[kind];
+    return count;
 }
 
-static void divide(search *s, uint32_t node, uint32_t begin, uint32_t end) {
-    const tin_mesh *mesh = &s->model->mesh;
-    if (node >= 1U << s->depth) {
-        s->start[node - (1U << s->depth) + 1] = end;
-        return;
-    }
-    cut *c = &s->cuts[node];
-    const double x = tin_random_signed(&s->random);
-    const tin_point parent = s->cuts[node / 2].normal;
-    c->normal = node == 1 ? (tin_point){x, tin_random_signed(&s->random)} : (tin_point){-parent.y, parent.x};
-    c->limit = 0;
-    uint32_t middle = begin;
-    if (end > begin) {
-        double *sorted = s->keys + s->offender_count;
-        for (uint32_t i = begin; i < end; i++)
-            sorted[i] = s->keys[i] = tin_dot(c->normal, mesh->point[*tin_mesh_triangle(mesh, s->offenders[i])]);
-        c->limit = tin_select(sorted + begin, end - begin, (size_t)((0.5 + 0.1 * x) * (end - begin)));
-        for (uint32_t i = begin; i < end; i++) {
-            if (s->keys[i] < c->limit) {
-                const uint32_t moved = s->offenders[i];
-                s->offenders[i] = s->offenders[middle];
-                s->offenders[middle++] = moved;
-            }
-        }
-    }
-    divide(s, 2 * node, begin, middle);
-    divide(s, 2 * node + 1, middle, end);
-}
-
-static void work_region(void *shared, size_t region, size_t end, unsigned worker) {
-    search *s = shared;
-    (void)end;
-    tin_trial *trial = &s->trials[worker];
-    tin_edit *edit = &trial->edit;
-    const tin_mesh *mesh = edit->mesh;
-    trial->random.state = tin_scramble(s->round_seed + region);
-    edit->region = (uint16_t)region;
-    const uint32_t first = s->spare_start[region];
-    const uint32_t spares = s->spare_start[region + 1] - first;
-    edit->spare_vertices.count = spares;
-    edit->spare_triangles.count = 2 * spares;
-    memcpy(edit->spare_vertices.slot, s->free_vertices + first, spares * sizeof(uint32_t));
-    memcpy(edit->spare_triangles.slot, s->free_triangles + 2 * first, 2 * spares * sizeof(uint32_t));
-    uint64_t spent = 0;
-    for (uint32_t i = s->start[region]; i < s->start[region + 1]; i++) {
-        const uint32_t t = s->offenders[i];
-        for (uint32_t tried = 0; t != TIN_NONE && tried < s->tries[offence_of(s, t)]; tried++, spent++)
-            tin_try_edit(trial, t);
-    }
-    (void)mesh;
-    s->spent += spent;
-}
-
-static tin_status play_round(search *s) {
-    tin_model *model = s->model;
-    tin_mesh *mesh = &model->mesh;
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < s->offender_count; i++)
-        if (s->tries[offence_of(s, s->offenders[i])] > 0)
-            s->offenders[kept++] = s->offenders[i];
-    s->offender_count = kept;
-    s->depth = 0;
-    while (s->depth < MAX_DEPTH && s->offender_count >> s->depth >= P(RO, 100) && mesh->vertex_count >> s->depth >= P(RV, 1000))
-        s->depth++;
-    const uint32_t regions = 1U << s->depth;
-    divide(s, 1, 0, s->offender_count);
-    for (uint32_t r = 0; r < regions; r++) {
-        const uint32_t wanted = 8 + (s->start[r + 1] - s->start[r]) / 4;
-        s->spare_start[r + 1] = s->spare_start[r] + (wanted < TIN_POOL_ROOM / 2 ? wanted : TIN_POOL_ROOM / 2);
-    }
-    const uint32_t spares = s->spare_start[regions];
-    const uint32_t more_vertices = spares > s->free_vertex_count ? spares - s->free_vertex_count : 0;
-    const uint32_t more_triangles = 2 * spares > s->free_triangle_count ? 2 * spares - s->free_triangle_count : 0;
-    if (more_vertices || more_triangles) {
-        TIN_TRY(tin_mesh_grow(mesh, more_vertices, more_triangles));
-        TIN_TRY(fit_arrays(s));
-        for (uint32_t v = mesh->vertex_count - more_vertices; v < mesh->vertex_count; v++) {
-            s->free_vertices[s->free_vertex_count++] = v;
-            s->kept_degree[v] = 0;
-        }
-        for (uint32_t t = mesh->triangle_count - more_triangles; t < mesh->triangle_count; t++)
-            s->free_triangles[s->free_triangle_count++] = t;
-    }
-    if (s->depth > 0) {
-        for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-            uint32_t node = 1;
-            while (node < regions)
-                node = 2 * node + (tin_dot(s->cuts[node].normal, mesh->point[v]) >= s->cuts[node].limit);
-            s->region_of[v] = (uint16_t)(node - regions);
-        }
-        for (uint32_t r = 0; r < regions; r++) {
-            for (uint32_t i = s->spare_start[r]; i < s->spare_start[r + 1]; i++)
-                s->region_of[s->free_vertices[i]] = (uint16_t)r;
-            for (uint32_t i = s->start[r]; i < s->start[r + 1]; i++) {
-                const uint32_t *v = tin_mesh_triangle(mesh, s->offenders[i]);
-                if (s->region_of[v[0]] != r || s->region_of[v[1]] != r || s->region_of[v[2]] != r)
-                    s->offenders[i] = TIN_NONE;
-            }
-        }
-    }
-    for (unsigned w = 0; w < s->workers; w++) {
-        tin_trial *trial = &s->trials[w];
-        trial->model = model;
-        trial->rules = &s->rules;
-        trial->shape = s->shape;
-        trial->kept_degree = s->kept_degree;
-        trial->edit.mesh = mesh;
-        trial->edit.region_of = s->depth > 0 ? s->region_of : NULL;
-        TIN_TRY(tin_hand_reserve(model->context, &trial->hand, (size_t)tin_min(model->sites->count, 32.0 * s->fullest + 256)));
-    }
-    s->round_seed = tin_random_bits(&s->random);
-    return tin_parallel_for(model->context, regions, 1, work_region, s);
-}
-
-static tin_status run(search *s, bool *solved) {
-    tin_model *model = s->model;
-    const tin_mesh *mesh = &model->mesh;
-    TIN_TRY(fit_arrays(s));
-    double area = 0;
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        s->shape[t] = tin_shape_of(mesh, t);
-        area += tin_model_triangle_value(model, t, TIN_TRIANGLE_AREA);
-    }
-    s->rules.aim_sine = sin(model->bounds.min_angle_deg * M_PI / 180) + 1e-4;
-    s->rules.area_price = P(AREA, 1) * mesh->triangle_count / area;
-    const int R = (int)P(R, 60);
-    for (int round = 0; round < P(RMAX, 400); round++) {
-        s->rules.relaxed = round >= P(RELAX, 40);
-        s->rules.open = round >= P(ROPEN, 200) && model->bounds.domain == TIN_DOMAIN_AUTO;
-        survey(s);
-        if (P(V, 0) && round % 10 == 0)
-            printf("round %d tri %u breach %u exc %u flaw %u spent %llu\n", round, mesh->triangle_count - s->free_triangle_count, s->tally[BREACH], s->tally[EXCEPTION], s->tally[FLAW], (unsigned long long)s->spent);
-        if (s->tally[BREACH] == 0 && (round >= R || s->offender_count == 0)) {
-            *solved = true;
-            if (P(V, 0)) printf("rounds %d spent %llu\n", round, (unsigned long long)s->spent);
-            break;
-        }
-        const double f = tin_min(1, (double)round / R);
-        s->rules.temperature = P(T0, 0.15) + (P(T1, 0.03) - P(T0, 0.15)) * f;
-        s->rules.breach = P(B0, 0.7) + (P(B1, 2) - P(B0, 0.7)) * f;
-        s->tries[FLAW] = (uint32_t)P(TF, 8);
-        s->tries[EXCEPTION] = (uint32_t)P(TE, 16);
-        s->tries[BREACH] = (uint32_t)P(TB, 16);
-        if (round >= R) {
-            s->rules.temperature = P(T2, 0.2) * (1 - (round - R) % 20 / 20.0);
-            s->rules.breach = P(B2, 3);
-            s->tries[FLAW] = 0;
-            s->tries[BREACH] = (uint32_t)P(TB2, 60);
-        }
-        TIN_TRY(play_round(s));
+static tin_status anneal(repairer *r) {
+    const double asked[TIN_OFFENCE_KINDS] = {[TIN_FLAW] = 5, [TIN_BREACH] = 28};
+    tin_search *search = &r->search;
+    for (int round = 0; round < ANNEAL_ROUNDS && offenders_from(search, TIN_FLAW) > 0; round++) {
+        const double done = (double)round / ANNEAL_ROUNDS;
+        search->rules.temperature = blend(0.17, 0.02, done);
+        search->rules.breach = blend(0.6, 2.5, done);
+        TIN_TRY(play(r, asked, 0.6 * done));
+        tin_search_press(search, PRESSURE_KEPT, 0.12F);
     }
     return TIN_OK;
 }
 
-tin_status tin_repair(tin_model *model, uint64_t seed, bool *solved) {
-    tin_context *context = model->context;
+static bool is_last_chance(const repairer *r) {
+    return r->search.rules.open || !r->may_open;
+}
+
+/* The fewer the breaches, the more it is worth to wait for them. */
+static double patience(const repairer *r) {
+    const double share = r->search.tally[TIN_BREACH] / r->full_size;
+    if (share > 0.2)
+        return (is_last_chance(r) ? 40 : 12) * r->size;
+    if (is_last_chance(r))
+        return 150 * r->full_size;
+    return share > 0.005 ? 50 * r->size : 100 * r->full_size;
+}
+
+/* A stall is a long run of tries that does not cut the breaches by a tenth. */
+static tin_status force(repairer *r, bool open) {
+    const double asked[TIN_OFFENCE_KINDS] = {[TIN_EXCEPTION] = open ? 0 : 30, [TIN_BREACH] = 100};
+    tin_search *search = &r->search;
+    search->rules.relaxed = true;
+    search->rules.open = open;
+    search->rules.temperature = open ? 0.08 : 0.18;
+    search->rules.breach = 2;
+    search->rules.pin = open ? 0.35 : 3;
+    search->rules.opening = 0.5;
+    if (open)
+        tin_search_press(search, 0, 0);
+    tin_search_survey(search);
+    const double limit = (double)r->rounds.spent + (is_last_chance(r) ? 450 : 200) * r->full_size;
+    double best = INFINITY;
+    double stall = 0;
+    for (int round = 0; round < FORCE_ROUNDS && search->tally[TIN_BREACH] > 0; round++) {
+        const double spent = (double)r->rounds.spent;
+        if (search->tally[TIN_BREACH] < 0.9 * best) {
+            best = search->tally[TIN_BREACH];
+            stall = tin_min(limit, spent + patience(r));
+        }
+        if (spent > stall)
+            break;
+        TIN_TRY(play(r, asked, open ? 0.7 : 0.6));
+        tin_search_press(search, PRESSURE_KEPT, open ? 0.2F : 0.24F);
+    }
+    return TIN_OK;
+}
+
+static tin_status polish(repairer *r) {
+    tin_search *search = &r->search;
+    search->rules.polishing = true;
+    search->rules.breach = PROHIBITIVE;
+    search->rules.pin = 1.6;
+    search->rules.opening = 3;
+    for (int round = 0; round < POLISH_ROUNDS; round++) {
+        const bool late = round >= POLISH_ROUNDS - DULL_ROUNDS;
+        const double asked[TIN_OFFENCE_KINDS] = {
+            [TIN_DULL] = late ? 2 : 0, [TIN_FLAW] = 8, [TIN_EXCEPTION] = 80};
+        const double done = (round + 1.0) / POLISH_ROUNDS;
+        if (offenders_from(search, late ? TIN_DULL : TIN_FLAW) == 0)
+            continue;
+        search->rules.temperature = blend(0.035, 0, done);
+        search->rules.relaxed = search->rules.open || search->tally[TIN_EXCEPTION] > 0;
+        TIN_TRY(play(r, asked, blend(0.8, 1, done)));
+    }
+    return TIN_OK;
+}
+
+/* A series, since sin() may round differently from one C library to the next. */
+static double sine_of(double degrees) {
+    const double x = degrees * (M_PI / 180);
+    return x * (1 - x * x / 6 * (1 - x * x / 20 * (1 - x * x / 42)));
+}
+
+static tin_status run(repairer *r, bool *solved) {
+    tin_search *search = &r->search;
+    const tin_model *model = search->model;
+    const double triangles = model->mesh.triangle_count;
+    double area = 0;
+    double largest = 0;
+    for (uint32_t t = 0; t < model->mesh.triangle_count; t++) {
+        const double own = tin_model_triangle_value(model, t, TIN_TRIANGLE_AREA);
+        area += own;
+        largest = tin_max(largest, own);
+    }
+    /* Openings are for voids. Tight bounds alone do not justify holes in even data. */
+    r->may_open = tin_bounds_are_loose(&model->bounds) ||
+                  (model->bounds.domain == TIN_DOMAIN_AUTO && largest > 4 * area / triangles);
+    search->rules.area = area > 0 ? triangles / area : 0;
+    search->rules.aim_sine = sine_of(model->bounds.min_angle_deg) * 1.0001;
+    /* A try takes longer the more sites a triangle holds. */
+    r->extra = tin_min(100, 2e4 * triangles / model->sites->count);
+    r->full_size = triangles + r->extra;
+    r->size = tin_min(triangles, model->sites->count / 12) + r->extra;
+    tin_search_survey(search);
+    TIN_TRY(anneal(r));
+    TIN_TRY(force(r, false));
+    if (search->tally[TIN_BREACH] > 0 && r->may_open)
+        TIN_TRY(force(r, true));
+    *solved = search->tally[TIN_BREACH] == 0;
+    if (*solved)
+        TIN_TRY(polish(r));
+    return tin_report_progress(model->context, "repair", 1);
+}
+
+tin_status tin_repair(tin_model *model, tin_random *random, bool *solved) {
     *solved = false;
-    search *s = tin_allocate_zeroed(context, 1, sizeof *s);
-    if (!s)
+    repairer *r = tin_allocate_zeroed(model->context, 1, sizeof *r);
+    if (!r)
         return TIN_ERROR_MEMORY;
-    s->model = model;
-    s->random.state = seed;
-    s->trials = tin_allocate_zeroed(context, context->threads, sizeof *s->trials);
-    s->workers = s->trials ? context->threads : 0;
-    const tin_status status = s->trials ? run(s, solved) : TIN_ERROR_MEMORY;
-    for (unsigned w = 0; w < s->workers; w++)
-        tin_hand_clear(context, &s->trials[w].hand);
-    void *arrays[] = {s->trials, s->shape, s->offenders, s->keys, s->free_triangles, s->free_vertices, s->kept_degree, s->region_of, s};
-    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
-        tin_release(context, arrays[i]);
+    r->random = random;
+    r->rounds.search = &r->search;
+    tin_status status = tin_search_start(&r->search, model);
+    if (status == TIN_OK)
+        status = run(r, solved);
+    tin_rounds_clear(model->context, &r->rounds);
+    tin_search_clear(&r->search);
+    tin_release(model->context, r);
     return status;
 }

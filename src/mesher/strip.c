@@ -25,13 +25,15 @@ enum {
 
 typedef struct sweeper {
     tin_model *model;
+    tin_mesh mesh;
     tin_kdtree *tree;
     tin_random random;
     tin_polygon outline;
-    uint32_t end[2];   /* the rung's vertices, on the right and the left rail */
-    size_t touch[2];   /* the corner of the outline that each rail heads for */
-    double reach;      /* of the last step, as a first guess for the next */
-    uint32_t left;     /* sites still to sweep */
+    uint32_t end[2]; /* the rung's vertices, on the right and the left rail */
+    size_t touch[2]; /* the corner of the outline that each rail heads for */
+    double reach;    /* of the last step, as a first guess for the next */
+    tin_point stuck;
+    uint32_t left; /* sites still to sweep */
 
     tin_point corner[3]; /* the triangle being tried */
     uint32_t *caught;
@@ -48,7 +50,7 @@ static void catch_site(void *user, uint32_t site) {
 
 /* The rung runs from left to right, with what is still to sweep on its left-hand side. */
 static bool cast(sweeper *s, tin_point to) {
-    const tin_point *point = s->model->mesh.point;
+    const tin_point *point = s->mesh.point;
     s->corner[0] = point[s->end[1]];
     s->corner[1] = point[s->end[0]];
     s->corner[2] = tin_point_flushed(to);
@@ -62,7 +64,7 @@ static bool cast(sweeper *s, tin_point to) {
 
 static tin_point rail_direction(sweeper *s, int side) {
     const tin_polygon outline = s->outline;
-    const tin_point from = s->model->mesh.point[s->end[side]];
+    const tin_point from = s->mesh.point[s->end[side]];
     for (size_t turns = 0; turns < outline.count; turns++) {
         const tin_point touch = outline.corner[s->touch[side]];
         const size_t next = (s->touch[side] + (side ? outline.count - 1 : 1)) % outline.count;
@@ -86,19 +88,19 @@ static bool take(sweeper *s, uint32_t triangle, int side) {
             return false;
     for (uint32_t i = 0; i < s->caught_count; i++)
         model->owner[s->caught[i]] = triangle;
-    uint32_t *vertex = model->mesh.origin + (size_t)3 * triangle;
+    uint32_t *vertex = s->mesh.origin + (size_t)3 * triangle;
     vertex[0] = s->end[1];
     vertex[1] = s->end[0];
     vertex[2] = s->end[side] = triangle + 2;
-    model->mesh.point[triangle + 2] = s->corner[2];
+    s->mesh.point[triangle + 2] = s->corner[2];
     s->left = rest;
     return true;
 }
 
 /* Moves the rung's end on `side` along its rail until `share` more sites are behind it. */
 static bool swing(sweeper *s, uint32_t triangle, int side, uint32_t share) {
-    const tin_point from = s->model->mesh.point[s->end[side]];
-    const tin_point pivot = s->model->mesh.point[s->end[!side]];
+    const tin_point from = s->mesh.point[s->end[side]];
+    const tin_point pivot = s->mesh.point[s->end[!side]];
     tin_point rail = rail_direction(s, side);
     const double length = sqrt(tin_dot(rail, rail));
     rail = tin_step((tin_point){0, 0}, rail, 1 / length);
@@ -116,6 +118,7 @@ static bool swing(sweeper *s, uint32_t triangle, int side, uint32_t share) {
         const double when = tin_cross(tin_minus(from, pivot), ray) / tin_cross(ray, rail);
         s->when[i] = when >= 0 && when < reach ? when : reach;
     }
+    s->stuck = s->model->sites->xy[s->caught[0]];
     /* Sites that the rung meets at once cannot be parted; a count nearby may do instead. */
     for (uint32_t attempt = 0; attempt < 2 * most && attempt < 64; attempt++) {
         const uint32_t k = attempt % 2 ? share - attempt / 2 - 1 : share + attempt / 2;
@@ -132,18 +135,19 @@ static bool swing(sweeper *s, uint32_t triangle, int side, uint32_t share) {
 
 /* The last triangle reaches to where the rails meet, if they do, so that the strip is convex. */
 static bool close_strip(sweeper *s, uint32_t triangle) {
-    const tin_point right = s->model->mesh.point[s->end[0]];
-    const tin_point left = s->model->mesh.point[s->end[1]];
+    const tin_point right = s->mesh.point[s->end[0]];
+    const tin_point left = s->mesh.point[s->end[1]];
     const tin_point along_right = rail_direction(s, 0);
     const tin_point along_left = rail_direction(s, 1);
-    const double reach = tin_cross(tin_minus(left, right), along_left) / tin_cross(along_right, along_left);
+    const double reach =
+        tin_cross(tin_minus(left, right), along_left) / tin_cross(along_right, along_left);
     return reach > 0 && cast(s, tin_step(right, along_right, reach)) &&
            s->caught_count == s->left && take(s, triangle, 0);
 }
 
 static tin_status sweep(sweeper *s, size_t start, uint32_t triangles, bool *made) {
     tin_model *model = s->model;
-    tin_mesh *mesh = &model->mesh;
+    tin_mesh *mesh = &s->mesh;
     const tin_build_options *bounds = &model->bounds;
     const uint32_t room = model->sites->count / bounds->min_samples;
     const size_t corners = s->outline.count;
@@ -161,7 +165,8 @@ static tin_status sweep(sweeper *s, size_t start, uint32_t triangles, bool *made
     uint32_t t = 0;
     for (*made = true; *made && s->left > 0; t++) {
         if (t % 256 == 0)
-            TIN_TRY(tin_report_progress(model->context, "last resort", 1 - (double)s->left / model->sites->count));
+            TIN_TRY(tin_report_progress(model->context, "last resort",
+                                        1 - (double)s->left / model->sites->count));
         uint32_t to_go = triangles > t ? triangles - t : 1;
         const uint32_t fewest = (s->left - 1) / bounds->max_samples + 1;
         to_go = to_go < fewest ? fewest : to_go;
@@ -174,7 +179,8 @@ static tin_status sweep(sweeper *s, size_t start, uint32_t triangles, bool *made
     return TIN_OK;
 }
 
-static tin_status try_outline(sweeper *s, uint32_t fineness, uint32_t triangles, size_t starts, bool *made) {
+static tin_status try_outline(sweeper *s, uint32_t fineness, uint32_t triangles, size_t starts,
+                              bool *made) {
     tin_status status = tin_outline_make(s->model->context, s->model->sites, fineness, &s->outline);
     for (size_t i = 0; status == TIN_OK && !*made && s->outline.count >= 3 && i < starts; i++)
         status = sweep(s, i * (1 + s->outline.count / starts), triangles, made);
@@ -193,15 +199,20 @@ static tin_status run(sweeper *s, uint32_t triangles, bool *made) {
     if (!*made)
         return TIN_OK;
     uint32_t clash = TIN_NONE;
-    TIN_TRY(tin_mesh_connect(&model->mesh, &clash));
+    TIN_TRY(tin_mesh_connect(&s->mesh, &clash));
+    tin_mesh_clear(&model->mesh);
+    model->mesh = s->mesh;
+    s->mesh = (tin_mesh){.context = model->context};
     return tin_buckets_fill(model->context, &model->buckets, model->mesh.triangle_count,
                             model->owner, sites->count);
 }
 
-tin_status tin_strip(tin_model *model, uint32_t triangles, bool *made) {
-    sweeper s = {.model = model};
+tin_status tin_strip(tin_model *model, uint32_t triangles, bool *made, tin_point *stuck) {
+    sweeper s = {.model = model, .mesh.context = model->context, .stuck = model->sites->xy[0]};
     *made = false;
     const tin_status status = run(&s, triangles, made);
+    *stuck = s.stuck;
+    tin_mesh_clear(&s.mesh);
     tin_kdtree_free(s.tree);
     tin_release(model->context, s.caught);
     tin_release(model->context, s.when);

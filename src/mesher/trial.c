@@ -1,212 +1,139 @@
+/* The most that an edit may cost is drawn first, as in annealing. Its price is then added up from
+ * the cheapest part to the dearest, so most edits are refused before a site is looked at. */
 #include "mesher/trial.h"
 
-#include "base/memory.h"
-#include "mesher/clearance.h"
-#include "mesher/tune.h"
-
-#include <string.h>
-
-enum {
-    LANES = 8
-};
-
-tin_status tin_hand_reserve(tin_context *context, tin_hand *hand, size_t sites) {
-    if (sites <= hand->room)
-        return TIN_OK;
-    TIN_TRY(tin_resize(context, &hand->x, sites + LANES));
-    TIN_TRY(tin_resize(context, &hand->y, sites + LANES));
-    TIN_TRY(tin_resize(context, &hand->label, sites + LANES));
-    TIN_TRY(tin_resize(context, &hand->site, sites + LANES));
-    hand->room = sites;
-    return TIN_OK;
+/* Exponentially distributed, near enough, from the position of the first set bit. Unlike log(),
+ * this is the same in every C library. */
+static double draw_slack(tin_random *random) {
+    const uint64_t bits = tin_random_bits(random);
+    return 0.693 * (__builtin_ctzll(bits | 1ULL << 40) + (double)(bits >> 48) / 65536);
 }
 
-void tin_hand_clear(tin_context *context, tin_hand *hand) {
-    tin_release(context, hand->x);
-    tin_release(context, hand->y);
-    tin_release(context, hand->label);
-    tin_release(context, hand->site);
-    *hand = (tin_hand){0};
+static double triangle_price(const tin_search *search, const uint32_t vertex[3], uint32_t count,
+                             double sine) {
+    const tin_rules *rules = &search->rules;
+    if (rules->open && count == 0)
+        return rules->opening;
+    const float *pressure = search->pressure;
+    const double weight = 1 + (pressure[vertex[0]] + pressure[vertex[1]] + pressure[vertex[2]]) / 3;
+    return weight * tin_count_price(rules, count) + tin_shape_price(rules, sine);
 }
 
-float tin_shape_of(const tin_mesh *mesh, uint32_t triangle) {
-    tin_point corner[3];
-    tin_mesh_corners(mesh, triangle, corner);
-    return (float)sqrt(tin_min_sine_squared(corner));
+/* The least that a triangle of this shape can cost, whatever it holds. */
+static double least_price(const tin_rules *rules, double sine) {
+    const double price = tin_shape_price(rules, sine);
+    return rules->open ? tin_min(price, rules->opening) : price;
 }
 
-uint32_t tin_kept_degree(const tin_model *model, uint32_t vertex) {
-    const tin_mesh *mesh = &model->mesh;
-    const uint32_t *count = model->buckets.count;
-    uint32_t degree = 0;
-    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e)) {
-        const uint32_t twin = mesh->twin[e];
-        degree += count[e / 3] > 0 || (twin != TIN_NONE && count[twin / 3] > 0);
-        degree += count[e / 3] > 0 && mesh->twin[tin_previous(e)] == TIN_NONE;
-    }
-    return degree;
+static double vertex_price(const tin_search *search, uint32_t vertex, uint32_t degree) {
+    return (1 + search->pressure[vertex]) * tin_degree_price(&search->rules, degree);
 }
 
-static double shape_cost(const tin_rules *rules, double sine) {
-    const double lack = 1 - sine * (1 / 0.866);
-    double cost = P(MILD, 0.3) * lack * lack - P(REWARD, 0.05);
-    if (sine < rules->aim_sine)
-        cost += P(A0, 0.1) + P(A1, 0.8) * (1 - sine / rules->aim_sine) + (sine < 0.815 * rules->aim_sine ? P(A2, 0.2) : 0);
-    return cost;
-}
-
-static double count_cost(const tin_trial *trial, uint32_t count) {
-    const tin_build_options *bounds = &trial->model->bounds;
-    if (count < bounds->min_samples)
-        return trial->rules->breach * (P(C0, 0.5) + P(C1, 2.0) * (bounds->min_samples - count) / bounds->min_samples);
-    if (count > bounds->max_samples)
-        return trial->rules->breach * (P(C0, 0.5) + P(C2, 1.5) * (count - bounds->max_samples) / bounds->min_samples);
-    return 0;
-}
-
-static double triangle_cost(const tin_trial *trial, uint32_t count, double sine) {
-    if (trial->rules->open && count == 0)
-        return P(OPEN, 0.45) * trial->rules->breach;
-    return count_cost(trial, count) + shape_cost(trial->rules, sine);
-}
-
-static double degree_cost(const tin_trial *trial, uint32_t degree) {
-    const uint32_t most = trial->model->bounds.max_degree;
-    return degree > most ? trial->rules->breach * P(DEG, 0.8) * (degree - most) : 0;
-}
-
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_THREAD__)
-__attribute__((target_clones("avx512f", "avx2", "default")))
-#endif
-static uint32_t sift(const tin_sieve *given, const double *restrict x, const double *restrict y,
-                     int64_t *restrict labels, size_t groups, int64_t label) {
-    const tin_sieve sieve = *given;
-    int64_t count = 0;
-    for (size_t i = 0; i < groups * LANES; i++) {
-        const int64_t inside = -(int64_t)tin_sieve_holds(&sieve, x[i], y[i]);
-        labels[i] = (labels[i] & ~inside) | (label & inside);
-        count -= inside;
-    }
-    return (uint32_t)count;
-}
-
-static uint32_t gather(tin_trial *trial) {
-    const tin_buckets *buckets = &trial->model->buckets;
-    const tin_point *xy = trial->model->sites->xy;
-    const tin_hand hand = trial->hand;
-    uint32_t held = 0;
-    for (uint32_t i = 0; i < trial->edit.triangle_count; i++) {
-        for (uint32_t s = buckets->first[trial->edit.triangle[i].index]; s != TIN_NONE; s = buckets->next[s]) {
-            hand.x[held] = xy[s].x;
-            hand.y[held] = xy[s].y;
-            hand.site[held++] = s;
+/* Both halves of an edge within the edit are met, so each counts half. */
+static double pins_gained(const tin_edit *edit) {
+    const tin_mesh *mesh = edit->mesh;
+    double gained = 0;
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
+        const tin_saved_triangle *old = &edit->triangle[i];
+        for (uint32_t k = 0; k < 3; k++) {
+            const uint32_t e = 3 * old->index + k;
+            if (old->pinned[k])
+                gained -= mesh->triangle_saved[old->twin[k] / 3] ? 0.5 : 1;
+            if (mesh->pinned[e])
+                gained += mesh->triangle_saved[mesh->twin[e] / 3] ? 0.5 : 1;
         }
     }
-    for (uint32_t i = 0; i < LANES; i++)
-        hand.x[held + i] = hand.y[held + i] = NAN;
-    return held;
+    return gained;
 }
 
-bool tin_trial_decide(tin_trial *trial, double gained_area) {
-    tin_edit *edit = &trial->edit;
-    tin_model *model = trial->model;
-    tin_mesh *mesh = edit->mesh;
-    tin_buckets *buckets = &model->buckets;
-    const tin_rules *rules = trial->rules;
-    const uint32_t touched = edit->triangle_count;
-    /* An exponential variate, from the position of the first set bit. */
-    const uint64_t bits = tin_random_bits(&trial->random);
-    double allowance = rules->temperature * 0.693 * (__builtin_ctzll(bits | 1ULL << 40) + (double)(bits >> 48) / 65536);
-    allowance -= gained_area * rules->area_price;
-    float shape[TIN_EDIT_ROOM];
-    uint32_t count[TIN_EDIT_ROOM];
-    double floor_cost[TIN_EDIT_ROOM];
-    size_t held = 0;
-    for (uint32_t i = 0; i < touched; i++) {
+/* A lower bound of the edit's price, which needs no sites. */
+static double price_geometry(tin_trial *trial) {
+    const tin_search *search = trial->search;
+    const tin_rules *rules = &search->rules;
+    const tin_edit *edit = &trial->edit;
+    const tin_mesh *mesh = edit->mesh;
+    double price = rules->relaxed ? rules->pin * pins_gained(edit) : 0;
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
         const tin_saved_triangle *old = &edit->triangle[i];
         const uint32_t t = old->index;
-        held += buckets->count[t];
         if (old->origin[0] != TIN_NONE)
-            allowance += triangle_cost(trial, buckets->count[t], trial->shape[t]);
-        floor_cost[i] = 0;
-        if (!tin_mesh_has_triangle(mesh, t))
-            continue;
-        shape[i] = tin_shape_of(mesh, t);
-        floor_cost[i] = shape_cost(rules, shape[i]);
-        if (rules->open)
-            floor_cost[i] = tin_min(floor_cost[i], triangle_cost(trial, 0, 0));
-        allowance -= floor_cost[i];
+            price -= triangle_price(search, old->origin, search->model->buckets.count[t],
+                                    search->shape[t]);
+        if (tin_mesh_has_triangle(mesh, t)) {
+            trial->shape[i] = tin_search_shape(mesh, t);
+            price += least_price(rules, trial->shape[i]);
+        }
     }
     for (uint32_t i = 0; i < edit->vertex_count; i++) {
         const uint32_t v = edit->vertex[i].index;
         if (rules->open)
-            allowance += degree_cost(trial, trial->kept_degree[v]);
+            price -= vertex_price(search, v, search->kept_degree[v]);
         else
-            allowance += degree_cost(trial, edit->vertex[i].degree) - degree_cost(trial, mesh->degree[v]);
+            price += vertex_price(search, v, mesh->degree[v]) -
+                     vertex_price(search, v, edit->vertex[i].degree);
     }
-    if (rules->relaxed) {
-        for (uint32_t i = 0; i < touched; i++) {
-            const tin_saved_triangle *old = &edit->triangle[i];
-            for (uint32_t k = 0; k < 3; k++) {
-                if (old->pinned[k])
-                    allowance += P(PIN, 0.8) * (mesh->triangle_saved[old->twin[k] / 3] ? 0.5 : 1);
-                const uint32_t e = 3 * old->index + k;
-                if (mesh->pinned[e])
-                    allowance -= P(PIN, 0.8) * (mesh->triangle_saved[mesh->twin[e] / 3] ? 0.5 : 1);
-            }
-        }
-    }
-    if (allowance < 0 || held > trial->hand.room) {
-        tin_edit_undo(edit);
+    return price;
+}
+
+/* Fails too if a site is lost, to the clearance of an edge or beyond the outline. */
+static bool afford_counts(tin_trial *trial, double *budget) {
+    const tin_search *search = trial->search;
+    const tin_edit *edit = &trial->edit;
+    if (!tin_hand_pick_up(&trial->hand, search->model, edit))
         return false;
-    }
-    gather(trial);
-    size_t found = 0;
-    for (uint32_t i = 0; i < touched && allowance >= 0; i++) {
+    size_t dealt = 0;
+    for (uint32_t i = 0; i < edit->triangle_count && *budget >= 0; i++) {
         const uint32_t t = edit->triangle[i].index;
-        count[i] = 0;
-        if (!tin_mesh_has_triangle(mesh, t))
+        trial->count[i] = 0;
+        if (!tin_mesh_has_triangle(edit->mesh, t))
             continue;
-        tin_point corner[3];
-        tin_mesh_corners(mesh, t, corner);
-        const tin_sieve sieve = tin_sieve_of(corner);
-        count[i] = sift(&sieve, trial->hand.x, trial->hand.y, trial->hand.label, (held + LANES - 1) / LANES, t);
-        found += count[i];
-        allowance -= triangle_cost(trial, count[i], shape[i]) - floor_cost[i];
+        trial->count[i] = tin_hand_deal(&trial->hand, edit->mesh, t);
+        dealt += trial->count[i];
+        *budget -= triangle_price(search, tin_mesh_triangle(edit->mesh, t), trial->count[i],
+                                  trial->shape[i]) -
+                   least_price(&search->rules, trial->shape[i]);
     }
-    if (allowance < 0 || found != held) {
-        tin_edit_undo(edit);
-        return false;
+    return *budget >= 0 && dealt == trial->hand.count;
+}
+
+static void swap_counts(tin_trial *trial) {
+    uint32_t *count = trial->search->model->buckets.count;
+    for (uint32_t i = 0; i < trial->edit.triangle_count; i++) {
+        const uint32_t other = count[trial->edit.triangle[i].index];
+        count[trial->edit.triangle[i].index] = trial->count[i];
+        trial->count[i] = other;
     }
-    if (rules->open) {
-        uint32_t before[TIN_EDIT_ROOM];
-        uint32_t degree[TIN_EDIT_ROOM];
-        for (uint32_t i = 0; i < touched; i++) {
-            before[i] = buckets->count[edit->triangle[i].index];
-            buckets->count[edit->triangle[i].index] = count[i];
-        }
-        for (uint32_t i = 0; i < edit->vertex_count; i++) {
-            const uint32_t v = edit->vertex[i].index;
-            degree[i] = mesh->degree[v] > model->bounds.max_degree ? tin_kept_degree(model, v) : 0;
-            allowance -= degree_cost(trial, degree[i]);
-        }
-        if (allowance < 0) {
-            for (uint32_t i = 0; i < touched; i++)
-                buckets->count[edit->triangle[i].index] = before[i];
-            tin_edit_undo(edit);
-            return false;
-        }
-        for (uint32_t i = 0; i < edit->vertex_count; i++)
-            trial->kept_degree[edit->vertex[i].index] = degree[i];
+}
+
+/* In an open mesh the degrees depend on which triangles are empty. */
+static bool afford_kept_degrees(tin_trial *trial, double budget) {
+    swap_counts(trial);
+    for (uint32_t i = 0; i < trial->edit.vertex_count; i++) {
+        const uint32_t v = trial->edit.vertex[i].index;
+        trial->degree[i] = tin_search_kept_degree(trial->search->model, v);
+        budget -= vertex_price(trial->search, v, trial->degree[i]);
     }
-    for (uint32_t i = 0; i < touched; i++) {
-        const uint32_t t = edit->triangle[i].index;
-        tin_buckets_empty(buckets, t);
-        if (tin_mesh_has_triangle(mesh, t))
-            trial->shape[t] = shape[i];
-    }
-    for (size_t i = 0; i < held; i++)
-        tin_buckets_add(buckets, (uint32_t)trial->hand.label[i], trial->hand.site[i]);
-    tin_edit_keep(edit);
-    return true;
+    swap_counts(trial);
+    return budget >= 0;
+}
+
+static void record(const tin_trial *trial) {
+    const tin_search *search = trial->search;
+    const tin_edit *edit = &trial->edit;
+    tin_hand_lay_down(&trial->hand, &search->model->buckets, edit);
+    for (uint32_t i = 0; i < edit->triangle_count; i++)
+        search->shape[edit->triangle[i].index] = trial->shape[i];
+    for (uint32_t i = 0; search->rules.open && i < edit->vertex_count; i++)
+        search->kept_degree[edit->vertex[i].index] = trial->degree[i];
+}
+
+void tin_trial_decide(tin_trial *trial, double gained_area) {
+    const tin_rules *rules = &trial->search->rules;
+    double budget = rules->temperature * draw_slack(&trial->random) - rules->area * gained_area -
+                    price_geometry(trial);
+    const bool affordable = budget >= 0 && afford_counts(trial, &budget) &&
+                            (!rules->open || afford_kept_degrees(trial, budget));
+    if (affordable)
+        record(trial);
+    tin_edit_end(&trial->edit, affordable);
 }

@@ -10,6 +10,12 @@
 tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *options,
                               tin_build_options *bounds);
 
+/* Whether these are bounds under which a build is promised to succeed. */
+static inline bool tin_bounds_are_loose(const tin_build_options *bounds) {
+    return bounds->max_samples >= 3 * bounds->min_samples - 1 && bounds->max_degree >= 8 &&
+           bounds->domain == TIN_DOMAIN_AUTO;
+}
+
 static inline bool tin_count_in_bounds(const tin_build_options *bounds, uint32_t count) {
     return count >= bounds->min_samples && count <= bounds->max_samples;
 }

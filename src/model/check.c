@@ -137,8 +137,7 @@ static void check_edges(tin_model *model) {
         exceptions++;
         if (tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
             tin_verdict_add(&model->verdict, TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY,
-                            tin_between(mesh->point[mesh->origin[e]],
-                                        mesh->point[tin_mesh_target(mesh, e)], 0.5));
+                            tin_mesh_along(mesh, e, 0.5));
     }
     model->verdict.figure[TIN_FIGURE_INNER_EDGES] = inner;
     model->verdict.figure[TIN_FIGURE_NON_DELAUNAY_EDGES] = exceptions;
@@ -171,7 +170,8 @@ tin_status tin_model_check(tin_model *model) {
     uint32_t overlapping = TIN_NONE;
     TIN_TRY(tin_mesh_find_overlap(&model->mesh, &overlapping));
     if (overlapping != TIN_NONE) {
-        tin_verdict_add(&model->verdict, TIN_FAULT_OVERLAP, tin_mesh_centre(&model->mesh, overlapping));
+        tin_verdict_add(&model->verdict, TIN_FAULT_OVERLAP,
+                        tin_mesh_centre(&model->mesh, overlapping));
         return TIN_OK;
     }
     TIN_TRY(check_triangles(model));

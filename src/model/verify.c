@@ -102,7 +102,8 @@ static tin_status locate_sites(tin_model *model) {
         if (model->owner[s] < SHARED)
             continue;
         tin_verdict_add(&model->verdict,
-                        model->owner[s] == SHARED ? TIN_FAULT_SITE_ON_EDGE : TIN_FAULT_UNCOVERED_SITE,
+                        model->owner[s] == SHARED ? TIN_FAULT_SITE_ON_EDGE
+                                                  : TIN_FAULT_UNCOVERED_SITE,
                         sites->xy[s]);
         model->owner[s] = TIN_NONE;
     }

@@ -11,9 +11,9 @@
 
 #include <string.h>
 
-#define SPRING 0.01         /* per site in a triangle; one site weighs 1 */
-#define OVERSHOOT 0.05      /* allowed beyond the range of the heights, as a share of it */
-#define TOLERANCE 1e-6      /* of the solver's residual */
+#define SPRING 0.003   /* per site in a triangle; one site weighs 1 */
+#define OVERSHOOT 0.05 /* allowed beyond the range of the heights, as a share of it */
+#define TOLERANCE 1e-6 /* of the solver's residual */
 
 enum {
     SPRING_PASSES = 2,
@@ -110,7 +110,8 @@ static plane fit_plane(const tin_sites *sites) {
     tin_point ends[2];
     const double length = tin_polygon_diameter(sites->hull, ends);
     if (length > 0) {
-        const tin_point along = tin_step((tin_point){0, 0}, tin_minus(ends[1], ends[0]), 1 / length);
+        const tin_point along =
+            tin_step((tin_point){0, 0}, tin_minus(ends[1], ends[0]), 1 / length);
         const tin_point axis[2] = {along, {-along.y, along.x}};
         add_slope(sites, axis, &trend);
         add_slope(sites, axis, &trend); /* takes up the rounding of the centre */
@@ -152,7 +153,8 @@ static void assemble(fit *f) {
         if (twin < e)
             continue;
         const double other = twin == TIN_NONE ? 0 : f->elements[twin / 3].between[twin % 3];
-        f->links[f->link_count++] = (link){v, tin_mesh_target(mesh, e), part->between[e % 3] + other};
+        f->links[f->link_count++] =
+            (link){v, tin_mesh_target(mesh, e), part->between[e % 3] + other};
     }
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         f->vector[DIAGONAL][v] += f->spring * mesh->degree[v];

@@ -38,7 +38,8 @@ static tin_point draw(point_kind kind, size_t i, size_t count, uint64_t seed, ti
     const size_t side = (size_t)ceil(sqrt((double)count));
     switch (kind) {
     case CLUSTERED: /* four discs with a thousand times the density around them */
-        return i % 5 == 0 ? square : tin_step(polar(17.8 * sqrt(u), v), landmark(seed, i % 5), 1000);
+        return i % 5 == 0 ? square
+                          : tin_step(polar(17.8 * sqrt(u), v), landmark(seed, i % 5), 1000);
     case LATTICE:
         return in_grid(i, side);
     case RING:
@@ -52,7 +53,8 @@ static tin_point draw(point_kind kind, size_t i, size_t count, uint64_t seed, ti
     case CROSS_SECTIONS:
         return (tin_point){100 * in_grid(i, 12).x, 400 * v};
     case LINE_AND_POINT:
-        return i == 0 ? (tin_point){(double)count * u, 1 + (double)count * v / 3} : (tin_point){(double)i, 0};
+        return i == 0 ? (tin_point){(double)count * u, 1 + (double)count * v / 3}
+                      : (tin_point){(double)i, 0};
     case OUTLIERS:
         if (i < 3)
             return i == 0 ? zero : tin_step(zero, landmark(seed, i), 1e7);

@@ -1,0 +1,178 @@
+#include "mesher/refine.h"
+
+#include "base/memory.h"
+#include "mesh/edit.h"
+#include "mesh/surgery.h"
+
+/* Fullness is a count as a multiple of the fair share at the goal. */
+#define STARVED 0.5 /* the triangles about a vertex that goes */
+#define OVERFULL 2  /* split even past the goal */
+
+enum {
+    GRADES_PER_SHARE = 64,
+    GRADES = 4 * GRADES_PER_SHARE
+};
+
+typedef struct refiner {
+    tin_model *model;
+    tin_mesh *mesh;
+    tin_census *census;
+    tin_random *random;
+    uint32_t known; /* triangles that the census covers */
+    uint32_t count; /* triangles now */
+    double share;
+    bool *changed; /* these three by known triangle */
+    uint8_t *grade;
+    uint32_t *queue;
+    tin_edit edit;
+} refiner;
+
+/* Keeps or undoes the edit; the census says nothing about the triangles of a kept one. */
+static void conclude(refiner *r, bool valid) {
+    for (uint32_t i = 0; valid && i < r->edit.triangle_count; i++) {
+        const tin_saved_triangle *old = &r->edit.triangle[i];
+        r->count += tin_mesh_has_triangle(r->mesh, old->index);
+        r->count -= old->origin[0] != TIN_NONE;
+        if (old->index < r->known)
+            r->changed[old->index] = true;
+    }
+    tin_edit_end(&r->edit, valid);
+}
+
+static bool is_starved(const refiner *r, uint32_t v) {
+    uint32_t total = 0;
+    for (uint32_t e = r->mesh->spoke[v]; e != TIN_NONE; e = tin_mesh_swing(r->mesh, e))
+        total += r->census->load[e / 3].count;
+    return total < STARVED * r->share * (r->mesh->degree[v] - 1);
+}
+
+/* The sites of the triangles that go stay in the count of their neighbourhood. */
+static void prune(refiner *r) {
+    tin_mesh *mesh = r->mesh;
+    tin_load *load = r->census->load;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        if (tin_mesh_on_border(mesh, v) || !is_starved(r, v))
+            continue;
+        uint32_t shortest = mesh->spoke[v];
+        for (uint32_t e = shortest; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+            if (tin_mesh_length_squared(mesh, e) < tin_mesh_length_squared(mesh, shortest))
+                shortest = e;
+        const uint32_t twin = mesh->twin[shortest];
+        const uint32_t heir = tin_mesh_target(mesh, shortest);
+        const uint32_t heirs[2] = {mesh->twin[tin_previous(shortest)] / 3,
+                                   mesh->twin[tin_next(twin)] / 3};
+        if (!tin_edit_end(&r->edit, tin_edit_collapse(&r->edit, shortest, mesh->point[heir])))
+            continue;
+        r->count -= 2;
+        for (int i = 0; i < 2; i++)
+            load[heirs[i]].count += load[(i ? twin : shortest) / 3].count + (uint32_t)r->share;
+        r->changed[shortest / 3] = r->changed[twin / 3] = r->changed[heirs[0]] =
+            r->changed[heirs[1]] = true;
+    }
+    r->edit.spare_vertices.count = r->edit.spare_triangles.count = 0;
+}
+
+/* A split halves the neighbour too, so its count has a say. */
+static uint8_t grade_of(const refiner *r, uint32_t t) {
+    if (r->changed[t] || r->census->load[t].count < 2)
+        return 0;
+    const uint32_t twin = r->mesh->twin[tin_mesh_longest_edge(r->mesh, t)];
+    const double own = r->census->load[t].count;
+    const double gain = twin == TIN_NONE ? 0 : r->census->load[twin / 3].count - own;
+    const double fullness =
+        (own + gain * (gain > 0 ? 0.5 : 0.25) + 0.5 * tin_random_unit(r->random)) / r->share;
+    return (uint8_t)tin_min(fullness * GRADES_PER_SHARE, GRADES - 1);
+}
+
+static void queue_fullest_first(const refiner *r) {
+    uint32_t start[GRADES + 1] = {0};
+    for (uint32_t t = 0; t < r->known; t++) {
+        r->grade[t] = grade_of(r, t);
+        start[GRADES - r->grade[t]]++;
+    }
+    for (int i = 0; i < GRADES; i++)
+        start[i + 1] += start[i];
+    for (uint32_t t = 0; t < r->known; t++)
+        r->queue[start[GRADES - 1 - r->grade[t]]++] = t;
+}
+
+static tin_status split(refiner *r, uint32_t t) {
+    tin_mesh *mesh = r->mesh;
+    const tin_load *load = &r->census->load[t];
+    TIN_TRY(tin_edit_stock(&r->edit));
+    if (load->huddled) {
+        conclude(r, tin_edit_split_triangle(&r->edit, t, load->centre));
+        return TIN_OK;
+    }
+    const uint32_t edge = tin_mesh_longest_edge(mesh, t);
+    const uint32_t twin = mesh->twin[edge];
+    if (twin == TIN_NONE || (twin / 3 < r->known && !r->changed[twin / 3])) {
+        /* Off the middle, so that no edge runs along a lattice's rows. */
+        const tin_point at = tin_mesh_along(mesh, edge, 0.5 + 0.02 * tin_random_signed(r->random));
+        conclude(r, tin_edit_split_edge(&r->edit, edge, at));
+    }
+    return TIN_OK;
+}
+
+/* Orders the triangles along the sites' curve, for the cache, and drops the empty slots. */
+static tin_status tidy(refiner *r) {
+    tin_mesh *mesh = r->mesh;
+    TIN_TRY(tin_resize(mesh->context, &r->queue, mesh->triangle_count));
+    bool *queued = mesh->triangle_saved;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < r->census->sampled + mesh->triangle_count; i++) {
+        const uint32_t t = i < r->census->sampled ? r->model->owner[i] : i - r->census->sampled;
+        if (queued[t] || !tin_mesh_has_triangle(mesh, t))
+            continue;
+        queued[t] = true;
+        r->queue[count++] = t;
+        for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
+            const uint32_t beside = mesh->twin[e] / 3;
+            if (mesh->twin[e] != TIN_NONE && beside >= r->known && !queued[beside]) {
+                queued[beside] = true;
+                r->queue[count++] = beside;
+            }
+        }
+    }
+    TIN_TRY(tin_mesh_pack(mesh, r->queue, count));
+    tin_mesh_make_delaunay(mesh);
+    return TIN_OK;
+}
+
+static tin_status run(refiner *r, uint32_t goal, bool *again) {
+    prune(r);
+    queue_fullest_first(r);
+    const uint32_t pruned = r->count;
+    for (uint32_t i = 0; i < r->known; i++) {
+        const uint32_t t = r->queue[i];
+        if (r->grade[t] < (r->count < goal ? 1 : OVERFULL) * GRADES_PER_SHARE)
+            break;
+        if (!r->changed[t])
+            TIN_TRY(split(r, t));
+    }
+    *again = r->count > pruned && (r->count < 0.97 * goal || r->grade[r->queue[0]] == GRADES - 1);
+    return tidy(r);
+}
+
+tin_status tin_refine(tin_model *model, tin_census *census, uint32_t goal, tin_random *random,
+                      bool *again) {
+    tin_context *context = model->context;
+    const uint32_t known = model->mesh.triangle_count;
+    refiner r = {.model = model,
+                 .mesh = &model->mesh,
+                 .census = census,
+                 .random = random,
+                 .known = known,
+                 .count = known,
+                 .share = (double)census->sampled / goal,
+                 .changed = tin_allocate_zeroed(context, known, sizeof(bool)),
+                 .grade = tin_allocate(context, known, sizeof(uint8_t)),
+                 .queue = tin_allocate(context, known, sizeof(uint32_t)),
+                 .edit.mesh = &model->mesh};
+    const tin_status status =
+        r.changed && r.grade && r.queue ? run(&r, goal, again) : TIN_ERROR_MEMORY;
+    tin_release(context, r.changed);
+    tin_release(context, r.grade);
+    tin_release(context, r.queue);
+    return status;
+}

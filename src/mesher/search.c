@@ -1,0 +1,153 @@
+#include "mesher/search.h"
+
+#include "base/memory.h"
+
+#include <string.h>
+
+#define DULL_SINE 0.64
+
+float tin_search_shape(const tin_mesh *mesh, uint32_t triangle) {
+    tin_point corner[3];
+    tin_mesh_corners(mesh, triangle, corner);
+    return (float)sqrt(tin_min_sine_squared(corner));
+}
+
+uint32_t tin_search_kept_degree(const tin_model *model, uint32_t vertex) {
+    const tin_mesh *mesh = &model->mesh;
+    if (mesh->degree[vertex] <= model->bounds.max_degree)
+        return mesh->degree[vertex];
+    const uint32_t *count = model->buckets.count;
+    uint32_t degree = 0;
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e)) {
+        const uint32_t twin = mesh->twin[e];
+        degree += count[e / 3] > 0 || (twin != TIN_NONE && count[twin / 3] > 0);
+        degree += count[e / 3] > 0 && mesh->twin[tin_previous(e)] == TIN_NONE;
+    }
+    return degree;
+}
+
+static bool is_crowded(const tin_search *search, uint32_t vertex) {
+    const tin_model *model = search->model;
+    return (search->rules.open ? search->kept_degree : model->mesh.degree)[vertex] >
+           model->bounds.max_degree;
+}
+
+tin_offence tin_search_offence(const tin_search *search, uint32_t triangle) {
+    const tin_model *model = search->model;
+    const uint32_t *vertex = tin_mesh_triangle(&model->mesh, triangle);
+    if (vertex[0] == TIN_NONE)
+        return TIN_BLAMELESS;
+    const uint32_t count = model->buckets.count[triangle];
+    if (count == 0 && search->rules.open)
+        return TIN_FLAW;
+    if (!tin_count_in_bounds(&model->bounds, count) || is_crowded(search, vertex[0]) ||
+        is_crowded(search, vertex[1]) || is_crowded(search, vertex[2]))
+        return TIN_BREACH;
+    const bool *pinned = model->mesh.pinned + (size_t)3 * triangle;
+    if (pinned[0] || pinned[1] || pinned[2])
+        return TIN_EXCEPTION;
+    if (search->shape[triangle] < search->rules.aim_sine)
+        return TIN_FLAW;
+    return search->shape[triangle] < DULL_SINE ? TIN_DULL : TIN_BLAMELESS;
+}
+
+void tin_search_survey(tin_search *search) {
+    const tin_model *model = search->model;
+    const tin_mesh *mesh = &model->mesh;
+    memset(search->tally, 0, sizeof search->tally);
+    search->offenders.count = search->empty_vertices.count = search->empty_triangles.count = 0;
+    search->fullest = 0;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        if (mesh->degree[v] == 0)
+            search->empty_vertices.item[search->empty_vertices.count++] = v;
+        if (search->rules.open)
+            search->kept_degree[v] = tin_search_kept_degree(model, v);
+    }
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        if (!tin_mesh_has_triangle(mesh, t))
+            search->empty_triangles.item[search->empty_triangles.count++] = t;
+        const tin_offence offence = tin_search_offence(search, t);
+        if (offence != TIN_BLAMELESS) {
+            search->offenders.item[search->offenders.count++] = t;
+            search->tally[offence]++;
+        }
+        if (model->buckets.count[t] > search->fullest)
+            search->fullest = model->buckets.count[t];
+    }
+}
+
+void tin_search_press(tin_search *search, float kept, float rise) {
+    const tin_model *model = search->model;
+    float *pressure = search->pressure;
+    for (uint32_t v = 0; v < model->mesh.vertex_count; v++)
+        pressure[v] = pressure[v] < 0.01F || model->mesh.degree[v] == 0 ? 0 : kept * pressure[v];
+    for (uint32_t i = 0; i < search->offenders.count; i++) {
+        const uint32_t t = search->offenders.item[i];
+        if (tin_search_offence(search, t) != TIN_BREACH)
+            continue;
+        const bool miscounted = !tin_count_in_bounds(&model->bounds, model->buckets.count[t]);
+        for (int k = 0; k < 3; k++) {
+            const uint32_t v = tin_mesh_triangle(&model->mesh, t)[k];
+            if (miscounted)
+                pressure[v] += rise;
+            else if (is_crowded(search, v))
+                pressure[v] += rise / 8; /* each of its triangles passes here */
+        }
+    }
+}
+
+/* Follows the mesh's growth. Vertices from `first_vertex` on are new. */
+static tin_status extend(tin_search *search, uint32_t first_vertex) {
+    tin_context *context = search->model->context;
+    const tin_mesh *mesh = &search->model->mesh;
+    TIN_TRY(tin_buckets_grow(context, &search->model->buckets, mesh->triangle_count));
+    TIN_TRY(tin_resize(context, &search->shape, mesh->triangle_room));
+    TIN_TRY(tin_resize(context, &search->offenders.item, mesh->triangle_room));
+    TIN_TRY(tin_resize(context, &search->empty_triangles.item, mesh->triangle_room));
+    TIN_TRY(tin_resize(context, &search->empty_vertices.item, mesh->vertex_room));
+    TIN_TRY(tin_resize(context, &search->pressure, mesh->vertex_room));
+    TIN_TRY(tin_resize(context, &search->kept_degree, mesh->vertex_room));
+    for (uint32_t v = first_vertex; v < mesh->vertex_count; v++) {
+        search->pressure[v] = 0;
+        search->kept_degree[v] = 0;
+    }
+    return TIN_OK;
+}
+
+static uint32_t lacking(const tin_list *list, uint32_t wanted) {
+    return wanted > list->count ? wanted - list->count : 0;
+}
+
+tin_status tin_search_make_room(tin_search *search, uint32_t splits) {
+    tin_mesh *mesh = &search->model->mesh;
+    uint32_t v = mesh->vertex_count;
+    uint32_t t = mesh->triangle_count;
+    TIN_TRY(tin_mesh_grow(mesh, lacking(&search->empty_vertices, splits),
+                          lacking(&search->empty_triangles, 2 * splits)));
+    if (v < mesh->vertex_count || t < mesh->triangle_count)
+        TIN_TRY(extend(search, v));
+    while (v < mesh->vertex_count)
+        search->empty_vertices.item[search->empty_vertices.count++] = v++;
+    while (t < mesh->triangle_count)
+        search->empty_triangles.item[search->empty_triangles.count++] = t++;
+    return TIN_OK;
+}
+
+tin_status tin_search_start(tin_search *search, tin_model *model) {
+    *search = (tin_search){.model = model, .rules.bounds = &model->bounds};
+    TIN_TRY(extend(search, 0));
+    for (uint32_t t = 0; t < model->mesh.triangle_count; t++)
+        search->shape[t] = tin_search_shape(&model->mesh, t);
+    return TIN_OK;
+}
+
+void tin_search_clear(tin_search *search) {
+    void *arrays[] = {search->shape,
+                      search->pressure,
+                      search->kept_degree,
+                      search->offenders.item,
+                      search->empty_vertices.item,
+                      search->empty_triangles.item};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        tin_release(search->model->context, arrays[i]);
+}

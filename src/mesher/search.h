@@ -1,0 +1,58 @@
+/* The state of the repair, and its list of the triangles that need work. */
+#ifndef TIN_MESHER_SEARCH_H
+#define TIN_MESHER_SEARCH_H
+
+#include "mesher/price.h"
+
+/* From mild to grave; a triangle is listed under its gravest. */
+typedef enum tin_offence {
+    TIN_BLAMELESS,
+    TIN_DULL,      /* far from equilateral */
+    TIN_FLAW,      /* an angle under the aim, or an opening */
+    TIN_EXCEPTION, /* an edge that is not Delaunay */
+    TIN_BREACH,    /* its count or a corner's degree is out of bounds */
+    TIN_OFFENCE_KINDS
+} tin_offence;
+
+typedef struct tin_list {
+    uint32_t *item;
+    uint32_t count;
+} tin_list;
+
+typedef struct tin_search {
+    tin_model *model;
+    tin_rules rules;
+    uint32_t tries[TIN_OFFENCE_KINDS]; /* for each offender in a round */
+
+    float *shape; /* by triangle: the sine of its smallest angle */
+    /* By vertex: raises the price of a breach that lasts, until moving it elsewhere pays. */
+    float *pressure;
+    uint32_t *kept_degree; /* by vertex, while the rules are open: see tin_search_kept_degree */
+
+    /* As of the last survey. */
+    tin_list offenders;
+    tin_list empty_vertices;
+    tin_list empty_triangles;
+    uint32_t tally[TIN_OFFENCE_KINDS];
+    uint32_t fullest;
+} tin_search;
+
+/* Takes up the model's packed mesh. tin_search_clear is due even after a failure. */
+tin_status tin_search_start(tin_search *search, tin_model *model);
+void tin_search_clear(tin_search *search);
+
+void tin_search_survey(tin_search *search);
+tin_offence tin_search_offence(const tin_search *search, uint32_t triangle);
+
+/* Grows the mesh until it has the empty slots for this many splits. */
+tin_status tin_search_make_room(tin_search *search, uint32_t splits);
+
+/* Scales all pressures by `kept`, then raises them at the surveyed breaches. */
+void tin_search_press(tin_search *search, float kept, float rise);
+
+/* The degree once empty triangles have dropped out, or more if it is in bounds either way. */
+uint32_t tin_search_kept_degree(const tin_model *model, uint32_t vertex);
+
+float tin_search_shape(const tin_mesh *mesh, uint32_t triangle);
+
+#endif

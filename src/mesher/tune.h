@@ -1,4 +1,0 @@
-#include <stdio.h>
-#ifndef P
-#define P(name, value) (value)
-#endif

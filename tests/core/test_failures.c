@@ -1,0 +1,108 @@
+/* Every allocation fails in turn, and every report of progress cancels in turn. */
+#include "support.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct saboteur {
+    long countdown; /* the event at which it reaches 0 goes wrong */
+    bool by_cancel;
+    long live_blocks;
+} saboteur;
+
+static void *allocate(void *user, void *block, size_t size) {
+    saboteur *s = user;
+    if (size == 0) {
+        s->live_blocks--;
+        free(block);
+        return NULL;
+    }
+    if (!s->by_cancel && --s->countdown == 0)
+        return NULL;
+    s->live_blocks += block == NULL;
+    return realloc(block, size);
+}
+
+static bool report(void *user, const char *stage, double fraction) {
+    saboteur *s = user;
+    assert_true(strlen(stage) > 0 && fraction >= 0 && fraction <= 1);
+    return !s->by_cancel || --s->countdown != 0;
+}
+
+static tin_status use_everything(tin_context *context, point_set set,
+                                 const tin_build_options *options) {
+    tin_sites_options merging;
+    tin_sites_defaults(&merging);
+    merging.merge_distance = 1e-9;
+    tin_sites *sites = NULL;
+    tin_model *model = NULL;
+    tin_verdict *verdict = NULL;
+    tin_spacing spacing = {.size = sizeof spacing};
+    tin_status status = tin_sites_create(context, set.x, set.y, set.z, set.count, &merging, &sites);
+    if (status == TIN_OK)
+        status = tin_sites_spacing(context, sites, &spacing);
+    if (status == TIN_OK)
+        status = tin_build(context, sites, options, &model);
+    if (status == TIN_OK) {
+        double *corners = corners_of(model);
+        status = tin_verify(context, corners, NULL, tin_model_triangle_count(model), sites, options,
+                            &verdict);
+        free(corners);
+    }
+    assert_true(status == TIN_OK ? tin_verdict_passed(verdict) : verdict == NULL);
+    tin_verdict_free(verdict);
+    tin_model_free(model);
+    tin_sites_free(sites);
+    return status;
+}
+
+static void sabotage(bool by_cancel, point_kind kind, size_t count, tin_build_options options) {
+    point_set set = point_set_make(kind, count, 1);
+    for (long event = 1;; event++) {
+        saboteur s = {event, by_cancel, 0};
+        tin_context *context = NULL;
+        tin_status status = tin_context_create(allocate, &s, &context);
+        if (status == TIN_OK) {
+            tin_context_set_threads(context, 2);
+            tin_context_set_progress(context, report, &s);
+            status = use_everything(context, set, &options);
+        }
+        const bool struck = s.countdown <= 0;
+        assert_int_equal(status, !struck     ? TIN_OK
+                                 : by_cancel ? TIN_ERROR_CANCELLED
+                                             : TIN_ERROR_MEMORY);
+        assert_true(!struck || strstr(tin_context_message(context),
+                                      by_cancel ? "cancelled" : "out of memory"));
+        tin_context_free(context);
+        assert_int_equal(s.live_blocks, 0);
+        if (!struck) {
+            assert_true(event > 5);
+            break;
+        }
+    }
+    point_set_free(&set);
+}
+
+static void sabotage_all_paths(bool by_cancel) {
+    sabotage(by_cancel, UNIFORM, 2200, options_with(10, 0, 8));
+    sabotage(by_cancel, ISLANDS, 300, options_with(10, 0, 8));
+    sabotage(by_cancel, UNIFORM, 200, options_with(10, 10, 4)); /* ends in the last resort */
+}
+
+static void a_failed_allocation_is_a_clean_error(void **state) {
+    (void)state;
+    sabotage_all_paths(false);
+}
+
+static void a_cancel_stops_cleanly(void **state) {
+    (void)state;
+    sabotage_all_paths(true);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_failed_allocation_is_a_clean_error),
+        cmocka_unit_test(a_cancel_stops_cleanly),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
