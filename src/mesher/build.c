@@ -5,11 +5,25 @@
 #include "mesher/repair.h"
 #include "mesher/strip.h"
 
-static tin_status search(tin_model *model, uint32_t triangles, bool *placed, bool *solved) {
+enum {
+    ATTEMPTS = 4
+};
+
+/* A search that misses by a few breaches met a trap that a fresh start seldom meets again. */
+static tin_status search(tin_model *model, uint32_t triangles, bool may_repeat, bool *placed,
+                         bool *solved) {
     tin_random random = {1};
-    *solved = false;
-    TIN_TRY(tin_place(model, triangles, &random, placed));
-    return *placed ? tin_repair(model, &random, solved) : TIN_OK;
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        uint32_t breaches = 0;
+        TIN_TRY(tin_place(model, triangles, &random, placed));
+        if (!*placed)
+            break;
+        TIN_TRY(tin_repair(model, &random, &breaches));
+        *solved = breaches == 0;
+        if (*solved || !may_repeat || breaches > 10 + triangles / 10000)
+            break;
+    }
+    return TIN_OK;
 }
 
 /* Sets `*done` if the model holds a mesh to return, which only a best effort lets break a bound. */
@@ -26,7 +40,7 @@ static tin_status mesh_sites(tin_model *model, uint32_t triangles, bool feasible
     bool done = false;
     /* Under degree 6 a large mesh must be nearly all border, which no search arrives at. */
     if (bounds->max_degree >= 6 || triangles < 200 || bounds->best_effort)
-        TIN_TRY(search(model, triangles, &placed, &solved));
+        TIN_TRY(search(model, triangles, tin_bounds_are_loose(bounds), &placed, &solved));
     /* Whoever asks for a best effort at tight bounds wants marked triangles, not slivers. */
     if (solved || (placed && bounds->best_effort && !tin_bounds_are_loose(bounds)))
         TIN_TRY(conclude(model, solved, &done));

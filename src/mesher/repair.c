@@ -141,7 +141,7 @@ static double sine_of(double degrees) {
     return x * (1 - x * x / 6 * (1 - x * x / 20 * (1 - x * x / 42)));
 }
 
-static tin_status run(repairer *r, bool *solved) {
+static tin_status run(repairer *r, uint32_t *breaches) {
     tin_search *search = &r->search;
     const tin_model *model = search->model;
     const double triangles = model->mesh.triangle_count;
@@ -166,14 +166,13 @@ static tin_status run(repairer *r, bool *solved) {
     TIN_TRY(force(r, false));
     if (search->tally[TIN_BREACH] > 0 && r->may_open)
         TIN_TRY(force(r, true));
-    *solved = search->tally[TIN_BREACH] == 0;
-    if (*solved)
+    *breaches = search->tally[TIN_BREACH];
+    if (*breaches == 0)
         TIN_TRY(polish(r));
     return tin_report_progress(model->context, "repair", 1);
 }
 
-tin_status tin_repair(tin_model *model, tin_random *random, bool *solved) {
-    *solved = false;
+tin_status tin_repair(tin_model *model, tin_random *random, uint32_t *breaches) {
     repairer *r = tin_allocate_zeroed(model->context, 1, sizeof *r);
     if (!r)
         return TIN_ERROR_MEMORY;
@@ -181,7 +180,7 @@ tin_status tin_repair(tin_model *model, tin_random *random, bool *solved) {
     r->rounds.search = &r->search;
     tin_status status = tin_search_start(&r->search, model);
     if (status == TIN_OK)
-        status = run(r, solved);
+        status = run(r, breaches);
     tin_rounds_clear(model->context, &r->rounds);
     tin_search_clear(&r->search);
     tin_release(model->context, r);

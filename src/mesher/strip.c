@@ -29,11 +29,12 @@ typedef struct sweeper {
     tin_kdtree *tree;
     tin_random random;
     tin_polygon outline;
-    uint32_t end[2]; /* the rung's vertices, on the right and the left rail */
-    size_t touch[2]; /* the corner of the outline that each rail heads for */
-    double reach;    /* of the last step, as a first guess for the next */
-    tin_point stuck;
-    uint32_t left; /* sites still to sweep */
+    uint32_t end[2];   /* the rung's vertices, on the right and the left rail */
+    size_t touch[2];   /* the corner of the outline that each rail heads for */
+    tin_point bend[2]; /* where each rail last turned */
+    double reach;      /* of the last step, as a first guess for the next */
+    tin_point stuck;   /* a site near the last rung */
+    uint32_t left;     /* sites still to sweep */
 
     tin_point corner[3]; /* the triangle being tried */
     uint32_t *caught;
@@ -62,17 +63,22 @@ static bool cast(sweeper *s, tin_point to) {
     return true;
 }
 
-static tin_point rail_direction(sweeper *s, int side) {
+/* The rail from the rung's end on `side`, to the next corner that it touches. It is measured from
+ * where it last turned, so that rounding does not add up along it. */
+static tin_point rail_of(sweeper *s, int side, tin_point *from) {
     const tin_polygon outline = s->outline;
-    const tin_point from = s->mesh.point[s->end[side]];
+    const tin_point end = s->mesh.point[s->end[side]];
     for (size_t turns = 0; turns < outline.count; turns++) {
         const tin_point touch = outline.corner[s->touch[side]];
         const size_t next = (s->touch[side] + (side ? outline.count - 1 : 1)) % outline.count;
-        if (tin_orient(from, touch, outline.corner[next]) * (side ? -1 : 1) > 0)
+        if (tin_orient(end, touch, outline.corner[next]) * (side ? -1 : 1) > 0)
             break;
         s->touch[side] = next;
+        s->bend[side] = end;
     }
-    return tin_minus(outline.corner[s->touch[side]], from);
+    const tin_point touch = outline.corner[s->touch[side]];
+    *from = tin_between(s->bend[side], touch, tin_share_along(s->bend[side], touch, end));
+    return tin_minus(touch, s->bend[side]);
 }
 
 /* Takes the triangle last cast, if its sites are in bounds and none is on its rim. */
@@ -99,9 +105,9 @@ static bool take(sweeper *s, uint32_t triangle, int side) {
 
 /* Moves the rung's end on `side` along its rail until `share` more sites are behind it. */
 static bool swing(sweeper *s, uint32_t triangle, int side, uint32_t share) {
-    const tin_point from = s->mesh.point[s->end[side]];
+    tin_point from;
     const tin_point pivot = s->mesh.point[s->end[!side]];
-    tin_point rail = rail_direction(s, side);
+    tin_point rail = rail_of(s, side, &from);
     const double length = sqrt(tin_dot(rail, rail));
     rail = tin_step((tin_point){0, 0}, rail, 1 / length);
     const uint32_t most = s->model->bounds.max_samples;
@@ -135,10 +141,10 @@ static bool swing(sweeper *s, uint32_t triangle, int side, uint32_t share) {
 
 /* The last triangle reaches to where the rails meet, if they do, so that the strip is convex. */
 static bool close_strip(sweeper *s, uint32_t triangle) {
-    const tin_point right = s->mesh.point[s->end[0]];
-    const tin_point left = s->mesh.point[s->end[1]];
-    const tin_point along_right = rail_direction(s, 0);
-    const tin_point along_left = rail_direction(s, 1);
+    tin_point right;
+    tin_point left;
+    const tin_point along_right = rail_of(s, 0, &right);
+    const tin_point along_left = rail_of(s, 1, &left);
     const double reach =
         tin_cross(tin_minus(left, right), along_left) / tin_cross(along_right, along_left);
     return reach > 0 && cast(s, tin_step(right, along_right, reach)) &&
@@ -154,8 +160,8 @@ static tin_status sweep(sweeper *s, size_t start, uint32_t triangles, bool *made
     tin_mesh_clear(mesh);
     TIN_TRY(tin_mesh_grow(mesh, (size_t)room + 2, room));
     memset(model->owner, 0xff, model->sites->count * sizeof *model->owner);
-    mesh->point[0] = s->outline.corner[start % corners];
-    mesh->point[1] = s->outline.corner[(start + 1) % corners];
+    mesh->point[0] = s->bend[1] = s->outline.corner[start % corners];
+    mesh->point[1] = s->bend[0] = s->outline.corner[(start + 1) % corners];
     s->end[0] = 1;
     s->end[1] = 0;
     s->touch[0] = (start + 2) % corners;

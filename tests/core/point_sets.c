@@ -8,9 +8,9 @@
 
 const char *point_kind_name(point_kind kind) {
     static const char *const names[POINT_KINDS] = {
-        "uniform",  "clustered", "lattice",  "ring",   "l-shape",
-        "corridor", "islands",   "sections", "line+1", "outliers",
-        "offset",   "spiral",    "circle",   "strip",  "rounded-line"};
+        "uniform", "clustered", "lattice", "ring",     "l-shape",     "corridor",
+        "islands", "sections",  "line+1",  "outliers", "offset",      "spiral",
+        "strays",  "nested",    "circle",  "strip",    "rounded-line"};
     return names[kind];
 }
 
@@ -63,6 +63,10 @@ static tin_point draw(point_kind kind, size_t i, size_t count, uint64_t seed, ti
         return tin_step((tin_point){32449000, 30000000}, square, 1e-5 * (double)side);
     case SPIRAL:
         return polar(20 + 480 * sqrt(u) + 10 * v, 4 * sqrt(u));
+    case STRAYS: /* one in 500, up to a thousand widths away */
+        return i % 500 ? square : polar(1000 * pow(1000, u), v);
+    case NESTED: /* each cluster a hundred times smaller than the one around it */
+        return tin_step((tin_point){400, 400}, square, pow(0.01, (double)(i % 4)));
     case CIRCLE:
         return polar(500, (double)i / (double)count);
     case THIN_STRIP:

@@ -18,6 +18,8 @@ typedef enum point_kind {
     OUTLIERS,
     FAR_OFFSET,
     SPIRAL,
+    STRAYS,
+    NESTED,
     CIRCLE,
     THIN_STRIP,
     ROUNDED_LINE,

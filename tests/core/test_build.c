@@ -137,8 +137,9 @@ static void a_best_effort_marks_what_fails(void **state) {
 
 static void the_rings_enclose_the_triangles(void **state) {
     (void)state;
-    tin_sites *sites = sites_of_kind(CIRCLE, 5000, 1);
-    tin_model *model = must_build(sites, NULL);
+    tin_sites *sites = sites_of_kind(CIRCLE, 3000, 1);
+    const tin_build_options options = options_with(1, 0, 8);
+    tin_model *model = must_build(sites, &options);
     assert_true(figure_of(model, TIN_FIGURE_OPEN_AREA) > 0);
     const tin_point *point = (const tin_point *)tin_model_xy(model);
     double total = 0;

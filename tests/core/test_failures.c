@@ -84,9 +84,9 @@ static void sabotage(bool by_cancel, point_kind kind, size_t count, tin_build_op
 }
 
 static void sabotage_all_paths(bool by_cancel) {
-    sabotage(by_cancel, UNIFORM, 2200, options_with(10, 0, 8));
-    sabotage(by_cancel, ISLANDS, 300, options_with(10, 0, 8));
-    sabotage(by_cancel, UNIFORM, 200, options_with(10, 10, 4)); /* ends in the last resort */
+    sabotage(by_cancel, LATTICE, 4500, options_with(1, 3, 8));
+    sabotage(by_cancel, ISLANDS, 100, options_with(10, 0, 8));
+    sabotage(by_cancel, UNIFORM, 400, options_with(2, 2, 4)); /* ends in the last resort */
 }
 
 static void a_failed_allocation_is_a_clean_error(void **state) {

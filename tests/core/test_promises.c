@@ -56,6 +56,13 @@ static void every_kind_builds_at_every_minimum(void **state) {
     }
 }
 
+/* The first search traps these outliers in a triangle of their own. */
+static void a_near_miss_is_searched_again(void **state) {
+    (void)state;
+    const tin_build_options options = options_with(6, 0, 8);
+    assert_false(check(tin_build, OUTLIERS, 800, &options));
+}
+
 static void a_hull_domain_is_never_open(void **state) {
     (void)state;
     tin_build_options options = options_with(10, 0, 8);
@@ -100,6 +107,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_small_count_builds),
         cmocka_unit_test(every_kind_builds_at_every_minimum),
+        cmocka_unit_test(a_near_miss_is_searched_again),
         cmocka_unit_test(a_hull_domain_is_never_open),
         cmocka_unit_test(the_last_resort_alone_meets_even_tight_bounds),
         cmocka_unit_test(bounds_beyond_the_search_fall_to_the_last_resort),
