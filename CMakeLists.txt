@@ -32,7 +32,20 @@ if(TINSMITH_SANITIZE)
   add_link_options(${sanitizers})
 endif()
 
+include(GNUInstallDirs)
 add_subdirectory(src)
+
+add_library(tinsmith_shared SHARED $<TARGET_OBJECTS:tinsmith_core>)
+target_link_libraries(tinsmith_shared PRIVATE tinsmith_core)
+set_target_properties(tinsmith_shared PROPERTIES OUTPUT_NAME tinsmith LINKER_LANGUAGE C
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} PUBLIC_HEADER src/tinsmith.h)
+install(TARGETS tinsmith_shared)
+
+if(TINSMITH_PROGRAM)
+  add_subdirectory(src/gis)
+  add_subdirectory(src/job)
+  add_subdirectory(src/cli)
+endif()
 if(TINSMITH_TESTS)
   enable_testing()
   add_subdirectory(tests/core)

@@ -1,0 +1,38 @@
+#!/bin/bash
+# Installs what is missing on Debian 12.
+#   setup.sh            to build the program
+#   setup.sh GROUP...   also for: test, lint, bench, fuzz, samples
+set -euo pipefail
+
+packages=(build-essential cmake ninja-build pkg-config libgdal-dev libproj-dev)
+for group in "$@"; do
+    case $group in
+    test) packages+=(libcmocka-dev libgmp-dev gdal-bin python3-gdal python3-numpy python3-pytest) ;;
+    lint) packages+=(clang-format clang-tidy flake8 mypy shellcheck git) ;;
+    bench) packages+=(libcgal-dev python3-gdal python3-numpy time) ;;
+    fuzz) packages+=(clang libclang-rt-14-dev) ;;
+    samples) packages+=(python3-gdal python3-numpy python3-matplotlib python-matplotlib-data) ;;
+    *)
+        echo "setup.sh: \"$group\" is not one of: test, lint, bench, fuzz, samples" >&2
+        exit 2
+        ;;
+    esac
+done
+
+missing=()
+for package in "${packages[@]}"; do
+    if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+        missing+=("$package")
+    fi
+done
+((${#missing[@]})) || exit 0
+
+if ! command -v apt-get >/dev/null; then
+    echo "setup.sh: this is not Debian; install the counterparts of: ${missing[*]}" >&2
+    exit 0
+fi
+as_root=()
+((EUID == 0)) || as_root=(sudo)
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}"

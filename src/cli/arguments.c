@@ -1,0 +1,63 @@
+#include "cli/cli.h"
+
+#include <cpl_string.h>
+
+static tin_status take_command(tin_job *job, const char *word) {
+    tin_listing known = {""};
+    for (size_t i = 0; i < tin_command_count; i++) {
+        tin_list(&known, tin_commands[i].name);
+        if (strcmp(word, tin_commands[i].name) == 0)
+            job->command = &tin_commands[i];
+    }
+    if (strcmp(word, "help") == 0)
+        job->settings.help = true;
+    else if (!job->command)
+        return tin_fail(job->session.context, TIN_ERROR_OPTION,
+                        "\"%s\" is not a command; the commands are: %s", word, known.text);
+    return TIN_OK;
+}
+
+/* `*rest` points at the option, and then at the last word that it has used. */
+static tin_status take_option(tin_job *job, char ***rest) {
+    tin_context *context = job->session.context;
+    const char *word = **rest;
+    const size_t length = strcspn(word, "=");
+    const tin_option *option = tin_option_find(word, length);
+    if (!option) {
+        const tin_option *near = tin_option_suggest(word, length);
+        return tin_fail(context, TIN_ERROR_OPTION, "%.*s is not an option%s%s%s", (int)length, word,
+                        near ? "; did you mean " : "", near ? near->name : "", near ? "?" : "");
+    }
+    const char *values[4];
+    int count = 0;
+    if (word[length] && tin_option_arity(option) == 0)
+        return tin_fail(context, TIN_ERROR_OPTION, "%s takes no value", option->name);
+    if (word[length])
+        values[count++] = word + length + 1;
+    for (; count < tin_option_arity(option); count++) {
+        if (!(*rest)[1])
+            return tin_fail(context, TIN_ERROR_OPTION, "%s needs %s", option->name,
+                            option->argument);
+        values[count] = *++*rest;
+    }
+    /* GDAL's programs also take the name and the value as two words. */
+    if (count == 1 && strcmp(option->name, "--config") == 0 && !strchr(values[0], '=') &&
+        (*rest)[1])
+        values[0] = CPLSPrintf("%.200s=%.4000s", values[0], *++*rest);
+    return tin_settings_set(context, &job->settings, option, values);
+}
+
+tin_status tin_parse_arguments(int count, char **arguments, tin_job *job) {
+    bool options_ended = false;
+    for (char **word = arguments + 1; word < arguments + count; word++) {
+        if (!options_ended && strcmp(*word, "--") == 0)
+            options_ended = true;
+        else if (!options_ended && (*word)[0] == '-' && (*word)[1])
+            TIN_TRY(take_option(job, &word));
+        else if (!job->command)
+            TIN_TRY(take_command(job, *word));
+        else
+            job->operands = CSLAddString(job->operands, *word);
+    }
+    return TIN_OK;
+}

@@ -1,0 +1,64 @@
+/* Coordinate reference systems. Here x is always the easting or longitude, as in a GIS. */
+#ifndef TIN_GIS_CRS_H
+#define TIN_GIS_CRS_H
+
+#include "gis/session.h"
+
+#include <ogr_srs_api.h>
+
+/* A handle that may be NULL for "none". Whoever is given one calls tin_crs_free. */
+typedef OGRSpatialReferenceH tin_crs;
+
+typedef struct tin_coordinates {
+    double *x;
+    double *y;
+    double *z;
+    size_t count;
+} tin_coordinates;
+
+/* `option` is named in the error. */
+tin_status tin_crs_parse(tin_session *session, const char *option, const char *text, tin_crs *crs);
+
+/* A copy of a dataset's CRS; NULL for the placeholders that stand for none. */
+tin_crs tin_crs_copy(tin_crs crs);
+void tin_crs_free(tin_crs crs);
+
+bool tin_crs_is_geographic(tin_crs crs);
+bool tin_crs_is_planar(tin_crs crs);
+bool tin_crs_equal(tin_crs a, tin_crs b);
+
+typedef struct tin_crs_label {
+    char text[256];
+} tin_crs_label;
+
+/* For people: "EPSG:28992 (Amersfoort / RD New)". */
+tin_crs_label tin_crs_describe(tin_crs crs);
+
+/* One line of WKT2 in UTF-8, empty for none; for CPLFree. */
+char *tin_crs_wkt(tin_crs crs);
+
+/* Metres in a unit of height, or 0 if the CRS does not define one. */
+double tin_crs_height_unit(tin_crs crs);
+/* Metres in a unit of x and y; 1 for a geographic CRS, whose heights are usually in metres. */
+double tin_crs_map_unit(tin_crs crs);
+
+/* What turns a gradient in x and y into the rise per unit run toward grid east and north. */
+typedef struct tin_compass {
+    double east[2];
+    double north[2];
+} tin_compass;
+
+tin_compass tin_crs_compass(tin_crs crs);
+
+/* Checks that the points are longitudes and latitudes, and brings longitudes into one turn. */
+tin_status tin_wrap_longitudes(tin_session *session, tin_crs crs, tin_coordinates points);
+
+/* A projection about the centre of points that are in `geographic`, on its datum. */
+tin_status tin_crs_project_about(tin_session *session, tin_crs geographic, tin_coordinates points,
+                                 tin_crs *projected);
+
+/* In place. Warns of a ballpark shift or a missing grid. Heights change only between two systems
+ * that both define them. */
+tin_status tin_transform(tin_session *session, tin_crs from, tin_crs to, tin_coordinates points);
+
+#endif

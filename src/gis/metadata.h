@@ -1,0 +1,26 @@
+/* What a TIN records about itself: in a GeoPackage as layer metadata, else in a sidecar file. */
+#ifndef TIN_GIS_METADATA_H
+#define TIN_GIS_METADATA_H
+
+#include "gis/write/layers.h"
+
+/* Raised when an older release would misjudge a TIN; a mere new key does not raise it. */
+#define TIN_FORMAT_VERSION 1
+#define TIN_SIDECAR_EXTENSION ".tinsmith"
+
+/* A list of KEY=VALUE, for CSLDestroy. */
+char **tin_metadata_create(const tin_view *view);
+
+/* The value of TINSMITH_`key`, or NULL. */
+const char *tin_metadata_get(char **metadata, const char *key);
+
+/* Refuses the metadata of a newer format. */
+tin_status tin_metadata_check(tin_context *context, char **metadata);
+
+/* `*crs` is NULL if the key is missing or empty. */
+tin_status tin_metadata_crs(tin_session *session, char **metadata, const char *key, tin_crs *crs);
+
+/* For CPLFree. `layer` tells apart the TINs of one file, and may be NULL. */
+char *tin_sidecar_path(const char *path, const char *layer);
+
+#endif

@@ -1,0 +1,257 @@
+#include "gis/read/input.h"
+
+#include "gis/read/suspects.h"
+
+#include <cpl_string.h>
+#include <math.h>
+
+const char *tin_assigned_crs(const tin_read_options *options) {
+    return options->source_crs ? options->source_crs : options->assigned_crs;
+}
+
+tin_status tin_input_blame(const tin_input *input, tin_status status) {
+    const size_t others = input->source_count - 1;
+    const char *path = input->sources[0].path;
+    return tin_blame(input->samples.session,
+                     others ? CPLSPrintf("%s and %d more", path, (int)others) : path, status);
+}
+
+static tin_coordinates points_of(const tin_input *input, const tin_source *source) {
+    const tin_samples *s = &input->samples;
+    return (tin_coordinates){s->x + source->first, s->y + source->first, s->z + source->first,
+                             source->count};
+}
+
+static void scale_heights(tin_coordinates points, double factor) {
+    for (size_t i = 0; i < points.count && factor != 1; i++)
+        points.z[i] *= factor;
+}
+
+static void account_for_skipped(tin_input *input, const tin_source *source) {
+    const tin_samples *samples = &input->samples;
+    for (tin_skip why = 0; why < TIN_SKIP_KINDS; why++) {
+        const size_t count = samples->skipped.count[why];
+        input->skipped.count[why] += count;
+        if (count > 0)
+            tin_say(samples->session, why == TIN_SKIP_NODATA ? TIN_NOTE : TIN_WARNING,
+                    "%s: skipped %zu sample%s %s, the first at %s %lld", source->path, count,
+                    count == 1 ? "" : "s", tin_skip_phrase(why), samples->id_name,
+                    (long long)samples->skipped.first_id[why]);
+    }
+}
+
+static tin_status settle_crs(tin_session *session, tin_source *source, tin_coordinates points) {
+    if (source->crs && OSRIsGeocentric(source->crs))
+        return tin_fail(session->context, TIN_ERROR_INPUT,
+                        "its CRS is geocentric, so Z is no height; project it with ogr2ogr first");
+    if (!tin_crs_is_geographic(source->crs))
+        return TIN_OK;
+    const tin_box box = tin_extent_of(points);
+    if (source->crs_is_default && fmax(-box.low.y, box.high.y) > 360) {
+        tin_crs_free(source->crs);
+        source->crs = NULL;
+        return TIN_OK;
+    }
+    return tin_wrap_longitudes(session, source->crs, points);
+}
+
+static tin_status read_one(tin_input *input, tin_source *source, tin_crs assigned) {
+    tin_session *session = input->samples.session;
+    TIN_TRY(tin_report_progress(session->context, "read", 0));
+    TIN_TRY(tin_read_source(&input->samples, source));
+    account_for_skipped(input, source);
+    if (assigned) {
+        tin_crs_free(source->crs);
+        source->crs = OSRClone(assigned);
+        source->crs_is_default = false;
+    }
+    if (source->count == 0) {
+        if (input->source_count > 1)
+            tin_say(session, TIN_WARNING, "%s gave no samples", source->path);
+        return TIN_OK;
+    }
+    const tin_coordinates points = points_of(input, source);
+    tin_warn_of_nodata(session, source->path, points);
+    scale_heights(points, input->samples.options->z_factor);
+    TIN_TRY(settle_crs(session, source, points));
+    const tin_box box = tin_extent_of(points);
+    if (!tin_crs_is_geographic(source->crs) || box.high.x - box.low.x < 180)
+        tin_warn_of_strays(session, source->path, points);
+    return TIN_OK;
+}
+
+/* The first planar CRS among the inputs; failing that, the first of any kind. */
+static tin_crs leading_crs(const tin_input *input) {
+    tin_crs leader = NULL;
+    for (size_t i = 0; i < input->source_count && !tin_crs_is_planar(leader); i++) {
+        tin_crs crs = input->sources[i].count ? input->sources[i].crs : NULL;
+        if (!leader || tin_crs_is_planar(crs))
+            leader = crs;
+    }
+    return leader;
+}
+
+static tin_status fill_in_crs(tin_input *input, tin_source *source,
+                              const tin_input_request *request, tin_crs leader) {
+    tin_session *session = input->samples.session;
+    if (!leader && request->has_fixed_crs) {
+        source->crs = tin_crs_copy(request->fixed_crs);
+    } else if (leader) {
+        tin_say(session, TIN_WARNING, "%s has no CRS, and is taken to be in %s like the others",
+                source->path, tin_crs_describe(leader).text);
+        source->crs = OSRClone(leader);
+        return settle_crs(session, source, points_of(input, source));
+    } else if (request->options->target_crs) {
+        return tin_fail(session->context, TIN_ERROR_INPUT,
+                        "it has no CRS to transform from; give -s_srs with -t_srs, or -a_srs alone "
+                        "to assign one");
+    } else {
+        tin_warn_of_no_crs(session, source->path, points_of(input, source));
+    }
+    return TIN_OK;
+}
+
+/* Datums differ by far too little to move the centre, so all inputs count as one. */
+static tin_status choose_working_crs(tin_input *input, tin_crs leader) {
+    tin_samples *s = &input->samples;
+    if (!tin_crs_is_geographic(leader)) {
+        input->working = tin_crs_copy(leader);
+        return TIN_OK;
+    }
+    TIN_TRY(tin_crs_project_about(s->session, leader, (tin_coordinates){s->x, s->y, s->z, s->count},
+                                  &input->working));
+    tin_say(s->session, TIN_NOTE,
+            "longitude and latitude are projected to \"%s\"; -t_srs chooses another CRS",
+            tin_crs_describe(input->working).text);
+    return TIN_OK;
+}
+
+/* Covers the cases in which PROJ leaves heights alone. */
+static void convert_heights(const tin_input *input, const tin_source *source) {
+    tin_session *session = input->samples.session;
+    const double from = tin_crs_height_unit(source->crs);
+    const double to = tin_crs_height_unit(input->working);
+    const double wanted = to > 0 ? to : tin_crs_map_unit(input->working);
+    const double likely = tin_crs_map_unit(source->crs);
+    if (from > 0 && to == 0 && from != wanted) {
+        scale_heights(points_of(input, source), from / wanted);
+        tin_say(session, TIN_NOTE, "%s: heights are multiplied by %.10g, into the unit of %s",
+                source->path, from / wanted, tin_crs_describe(input->working).text);
+    } else if (from == 0 && fabs(likely / wanted - 1) > 1e-4 &&
+               input->samples.options->z_factor == 1) {
+        tin_say(session, TIN_WARNING,
+                "%s: x and y change their unit, but its CRS defines none for heights, so they stay "
+                "as they are; --z-factor %.10g would convert them too",
+                source->path, likely / wanted);
+    } else if (from == 0 && to > 0) {
+        tin_say(session, TIN_WARNING,
+                "%s has no vertical CRS, so its heights are taken to be in that of %s",
+                source->path, tin_crs_describe(input->working).text);
+    }
+}
+
+static tin_status unite(tin_input *input, const tin_input_request *request) {
+    tin_session *session = input->samples.session;
+    tin_crs leader = leading_crs(input);
+    for (size_t i = 0; i < input->source_count; i++) {
+        tin_source *source = &input->sources[i];
+        if (!source->crs && source->count > 0)
+            TIN_TRY(tin_blame(session, source->path, fill_in_crs(input, source, request, leader)));
+    }
+    if (request->has_fixed_crs)
+        input->working = tin_crs_copy(request->fixed_crs);
+    else if (!input->working)
+        TIN_TRY(choose_working_crs(input, leader));
+    for (size_t i = 0; i < input->source_count && input->working; i++) {
+        const tin_source *source = &input->sources[i];
+        if (source->count == 0 || tin_crs_equal(source->crs, input->working))
+            continue;
+        TIN_TRY(tin_blame(
+            session, source->path,
+            tin_transform(session, source->crs, input->working, points_of(input, source))));
+        convert_heights(input, source);
+        if (source->crs != leader && !request->options->target_crs && !request->has_fixed_crs)
+            tin_say(session, TIN_NOTE, "%s is transformed from %s to %s", source->path,
+                    tin_crs_describe(source->crs).text, tin_crs_describe(input->working).text);
+    }
+    return TIN_OK;
+}
+
+static tin_status make_sites(tin_input *input) {
+    tin_samples *s = &input->samples;
+    tin_context *context = s->session->context;
+    tin_sites_options options;
+    tin_sites_defaults(&options);
+    options.duplicates = (tin_duplicates)s->options->duplicates;
+    options.merge_distance = s->options->merge_distance;
+    TIN_TRY(tin_sites_create(context, s->x, s->y, s->z, s->count, &options, &input->sites));
+    tin_samples_drop_coordinates(s);
+    uint32_t site = 0;
+    const double spread = tin_sites_largest_spread(input->sites, &site);
+    if (tin_sites_merged(input->sites) > 0) {
+        const double *xy = tin_sites_xy(input->sites) + (size_t)2 * site;
+        tin_say(s->session, spread > 0 ? TIN_WARNING : TIN_NOTE,
+                "merged %zu duplicate samples (see --duplicates); the largest spread of heights is "
+                "%.9g, at %.12g, %.12g",
+                tin_sites_merged(input->sites), spread, xy[0], xy[1]);
+    }
+    return TIN_OK;
+}
+
+static tin_status parse_target(tin_session *session, const char *text, tin_input *input) {
+    TIN_TRY(tin_crs_parse(session, "-t_srs", text, &input->working));
+    if (tin_crs_is_geographic(input->working)) {
+        input->output = input->working;
+        input->working = NULL;
+    } else if (!tin_crs_is_planar(input->working)) {
+        return tin_fail(session->context, TIN_ERROR_OPTION,
+                        "-t_srs must be a projected or geographic CRS");
+    }
+    return TIN_OK;
+}
+
+tin_status tin_input_read(tin_session *session, const tin_input_request *request,
+                          tin_input *input) {
+    const tin_read_options *options = request->options;
+    *input = (tin_input){
+        .samples = {.session = session, .options = options, .keeps_ids = request->keeps_ids}};
+    const size_t count = (size_t)CSLCount(request->paths);
+    input->sources = tin_allocate_zeroed(session->context, count, sizeof *input->sources);
+    if (!input->sources)
+        return TIN_ERROR_MEMORY;
+    input->source_count = count;
+    if (options->target_crs && !request->has_fixed_crs)
+        TIN_TRY(parse_target(session, options->target_crs, input));
+    tin_crs assigned = NULL;
+    if (tin_assigned_crs(options))
+        TIN_TRY(tin_crs_parse(session, options->source_crs ? "-s_srs" : "-a_srs",
+                              tin_assigned_crs(options), &assigned));
+    tin_status status = TIN_OK;
+    for (size_t i = 0; i < count && status == TIN_OK; i++) {
+        input->sources[i].path = request->paths[i];
+        status =
+            tin_blame(session, request->paths[i], read_one(input, &input->sources[i], assigned));
+    }
+    tin_crs_free(assigned);
+    TIN_TRY(status);
+    if (input->samples.count == 0)
+        return tin_input_blame(input, tin_fail(session->context, TIN_ERROR_INPUT,
+                                               "there are no samples: 0 read, %zu skipped",
+                                               tin_tally_total(&input->skipped)));
+    TIN_TRY(unite(input, request));
+    return tin_input_blame(input, make_sites(input));
+}
+
+void tin_input_clear(tin_input *input) {
+    if (!input->samples.session)
+        return;
+    tin_context *context = input->samples.session->context;
+    tin_sites_free(input->sites);
+    tin_crs_free(input->working);
+    tin_crs_free(input->output);
+    for (size_t i = 0; i < input->source_count; i++)
+        tin_source_clear(&input->sources[i]);
+    tin_release(context, input->sources);
+    tin_samples_drop_coordinates(&input->samples);
+    tin_release(context, input->samples.id);
+}

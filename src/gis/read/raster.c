@@ -1,0 +1,113 @@
+/* Samples from a raster: the centres of its valid cells. */
+#include "gis/read/source.h"
+
+#include <cpl_string.h>
+#include <math.h>
+
+typedef struct grid {
+    tin_samples *samples;
+    GDALRasterBandH band;
+    double transform[6];
+    int low[2]; /* the columns and rows to read, from `low` up to `high` */
+    int high[2];
+} grid;
+
+static tin_status pick_band(tin_samples *samples, GDALDatasetH dataset, const char *path,
+                            GDALRasterBandH *band) {
+    tin_context *context = samples->session->context;
+    const tin_read_options *options = samples->options;
+    const int count = GDALGetRasterCount(dataset);
+    if (count == 0)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "it holds several rasters, which gdalinfo lists; name one, such as %s",
+                        CSLFetchNameValueDef(GDALGetMetadata(dataset, "SUBDATASETS"),
+                                             "SUBDATASET_1_NAME", "the first"));
+    if (options->where || options->sql)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "it is a raster, which -where and -sql cannot filter");
+    const long number = options->zfield ? strtol(options->zfield, NULL, 10) : 1;
+    if (number < 1 || number > count)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "it is a raster, so -zfield must be a band from 1 to %d", count);
+    if (count > 1 && !options->zfield)
+        tin_say(samples->session, TIN_WARNING,
+                "%s: heights come from band 1 of %d; -zfield takes a band's number", path, count);
+    *band = GDALGetRasterBand(dataset, (int)number);
+    return TIN_OK;
+}
+
+static void narrow_to_window(grid *g) {
+    const double *window = g->samples->options->window;
+    double inverse[6];
+    if (!tin_has_window(g->samples->options) || !GDALInvGeoTransform(g->transform, inverse))
+        return;
+    double least[2] = {INFINITY, INFINITY};
+    double most[2] = {-INFINITY, -INFINITY};
+    for (int corner = 0; corner < 4; corner++) {
+        double cell[2];
+        GDALApplyGeoTransform(inverse, window[corner & 2], window[corner & 1 ? 1 : 3], &cell[0],
+                              &cell[1]);
+        for (int k = 0; k < 2; k++) {
+            least[k] = fmin(least[k], floor(cell[k]));
+            most[k] = fmax(most[k], ceil(cell[k]));
+        }
+    }
+    for (int k = 0; k < 2; k++) {
+        g->low[k] = (int)fmin(fmax(least[k], 0), g->high[k]);
+        g->high[k] = (int)fmin(fmax(most[k], g->low[k]), g->high[k]);
+    }
+}
+
+static tin_status read_rows(grid *g, double *values, unsigned char *is_valid) {
+    tin_session *session = g->samples->session;
+    const int width = g->high[0] - g->low[0];
+    const double scale = GDALGetRasterScale(g->band, NULL);
+    const double offset = GDALGetRasterOffset(g->band, NULL);
+    tin_gdal_forget(session);
+    for (int row = g->low[1]; row < g->high[1] && width > 0; row++) {
+        TIN_TRY(tin_report_progress(session->context, "read",
+                                    (double)(row - g->low[1]) / (g->high[1] - g->low[1])));
+        if (GDALRasterIO(g->band, GF_Read, g->low[0], row, width, 1, values, width, 1, GDT_Float64,
+                         0, 0) != CE_None ||
+            GDALRasterIO(GDALGetMaskBand(g->band), GF_Read, g->low[0], row, width, 1, is_valid,
+                         width, 1, GDT_Byte, 0, 0) != CE_None)
+            return tin_fail(session->context, TIN_ERROR_INPUT, "it is damaged or cut short: %s",
+                            tin_gdal_cause(session));
+        for (int i = 0; i < width; i++) {
+            const int column = g->low[0] + i;
+            const int64_t id = (int64_t)row * GDALGetRasterBandXSize(g->band) + column + 1;
+            double x = 0;
+            double y = 0;
+            GDALApplyGeoTransform(g->transform, column + 0.5, row + 0.5, &x, &y);
+            if (tin_is_outside_window(g->samples->options, x, y))
+                continue;
+            if (is_valid[i] && values[i] != g->samples->options->nodata)
+                TIN_TRY(tin_samples_add(g->samples, x, y, values[i] * scale + offset, id));
+            else
+                tin_samples_skip(g->samples, TIN_SKIP_NODATA, id);
+        }
+    }
+    return TIN_OK;
+}
+
+tin_status tin_read_raster(tin_samples *samples, GDALDatasetH dataset, tin_source *source) {
+    tin_context *context = samples->session->context;
+    grid g = {.samples = samples,
+              .high = {GDALGetRasterXSize(dataset), GDALGetRasterYSize(dataset)}};
+    samples->id_name = "cell";
+    TIN_TRY(pick_band(samples, dataset, source->path, &g.band));
+    if (GDALGetGeoTransform(dataset, g.transform) != CE_None)
+        tin_say(samples->session, TIN_WARNING,
+                "%s is not georeferenced, so x and y are its columns and rows", source->path);
+    source->crs = tin_crs_copy(GDALGetSpatialRef(dataset));
+    narrow_to_window(&g);
+    const size_t width = (size_t)(g.high[0] - g.low[0]);
+    TIN_TRY(tin_samples_expect(samples, (double)width * (g.high[1] - g.low[1])));
+    double *values = tin_allocate(context, width, sizeof *values);
+    unsigned char *is_valid = tin_allocate(context, width, 1);
+    const tin_status status =
+        values && is_valid ? read_rows(&g, values, is_valid) : TIN_ERROR_MEMORY;
+    tin_release(context, is_valid);
+    tin_release(context, values);
+    return status;
+}

@@ -1,0 +1,111 @@
+#include "gis/read/samples.h"
+
+#include <cpl_vsi.h>
+#include <math.h>
+
+enum {
+    /* The least that a run needs for each sample: it is held twice while sites are made. */
+    BYTES_PER_SAMPLE = 56,
+    FIRST_ROOM = 4096
+};
+
+tin_status tin_samples_expect(const tin_samples *samples, double count) {
+    tin_context *context = samples->session->context;
+    const double total = (double)samples->count + count;
+    const double memory = (double)CPLGetUsablePhysicalRAM();
+    if (total > TIN_MAX_SAMPLES)
+        return tin_fail(context, TIN_ERROR_LIMIT,
+                        "%.0f samples are more than the limit of %d; select a part with -spat",
+                        total, TIN_MAX_SAMPLES);
+    if (memory > 0 && total * BYTES_PER_SAMPLE > memory)
+        return tin_fail(context, TIN_ERROR_LIMIT,
+                        "%.0f samples need over %.1f GB of memory, and the limit here is %.1f GB; "
+                        "select a part with -spat",
+                        total, total * BYTES_PER_SAMPLE / 1e9, memory / 1e9);
+    return TIN_OK;
+}
+
+static tin_status grow(tin_samples *samples) {
+    tin_context *context = samples->session->context;
+    TIN_TRY(tin_samples_expect(samples, 1));
+    const size_t room = MIN(samples->room + samples->room / 2 + FIRST_ROOM, TIN_MAX_SAMPLES);
+    TIN_TRY(tin_resize(context, &samples->x, room));
+    TIN_TRY(tin_resize(context, &samples->y, room));
+    TIN_TRY(tin_resize(context, &samples->z, room));
+    if (samples->keeps_ids)
+        TIN_TRY(tin_resize(context, &samples->id, room));
+    samples->room = room;
+    return TIN_OK;
+}
+
+/* The lowest float is spelt with any number of digits, from -3.4e38 on. */
+static bool is_nodata(double z, double nodata) {
+    if (fabs(nodata) > 1e38)
+        return fabs(z - nodata) < 1e-3 * fabs(nodata);
+    return z == nodata || z == (float)nodata;
+}
+
+void tin_samples_skip(tin_samples *samples, tin_skip why, int64_t id) {
+    if (samples->skipped.count[why]++ == 0)
+        samples->skipped.first_id[why] = id;
+}
+
+tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, int64_t id) {
+    const tin_skip why = !isfinite(x) || !isfinite(y)             ? TIN_SKIP_NO_POSITION
+                         : !isfinite(z)                           ? TIN_SKIP_NO_HEIGHT
+                         : is_nodata(z, samples->options->nodata) ? TIN_SKIP_NODATA
+                                                                  : TIN_SKIP_KINDS;
+    if (why != TIN_SKIP_KINDS) {
+        tin_samples_skip(samples, why, id);
+        return TIN_OK;
+    }
+    if (samples->count == samples->room)
+        TIN_TRY(grow(samples));
+    const size_t i = samples->count++;
+    samples->x[i] = x;
+    samples->y[i] = y;
+    samples->z[i] = z;
+    if (samples->keeps_ids)
+        samples->id[i] = id;
+    return TIN_OK;
+}
+
+void tin_samples_rewind(tin_samples *samples, size_t first) {
+    samples->count = first;
+    samples->skipped = (tin_tally){0};
+}
+
+void tin_samples_drop_coordinates(tin_samples *samples) {
+    tin_context *context = samples->session->context;
+    tin_release(context, samples->x);
+    tin_release(context, samples->y);
+    tin_release(context, samples->z);
+    samples->x = samples->y = samples->z = NULL;
+}
+
+bool tin_has_window(const tin_read_options *options) {
+    return !isnan(options->window[0]);
+}
+
+bool tin_is_outside_window(const tin_read_options *options, double x, double y) {
+    const double *window = options->window;
+    return x < window[0] || y < window[1] || x > window[2] || y > window[3];
+}
+
+size_t tin_tally_total(const tin_tally *tally) {
+    size_t total = 0;
+    for (int why = 0; why < TIN_SKIP_KINDS; why++)
+        total += tally->count[why];
+    return total;
+}
+
+const char *tin_skip_name(tin_skip why) {
+    static const char *const names[TIN_SKIP_KINDS] = {"no_position", "no_height", "nodata"};
+    return names[why];
+}
+
+const char *tin_skip_phrase(tin_skip why) {
+    static const char *const phrases[TIN_SKIP_KINDS] = {"with no position", "with no height",
+                                                        "marked as nodata"};
+    return phrases[why];
+}

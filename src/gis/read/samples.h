@@ -1,0 +1,72 @@
+/* The samples as they are read, and the account of those that are not. */
+#ifndef TIN_GIS_READ_SAMPLES_H
+#define TIN_GIS_READ_SAMPLES_H
+
+#include "gis/text/number.h"
+
+/* Strings and lists are borrowed; NULL and NaN mean that an option was not given. */
+typedef struct tin_read_options {
+    const char *zfield;
+    const char *layer;
+    const char *where;
+    const char *sql;
+    const char *columns;
+    const char *source_crs;
+    const char *assigned_crs; /* another spelling of source_crs */
+    const char *target_crs;
+    char **open_options;
+    double window[4]; /* x min, y min, x max, y max */
+    double nodata;
+    double z_factor;
+    double merge_distance;
+    uint32_t duplicates; /* a tin_duplicates */
+    uint32_t decimal;    /* a tin_mark */
+} tin_read_options;
+
+typedef enum tin_skip {
+    TIN_SKIP_NO_POSITION,
+    TIN_SKIP_NO_HEIGHT,
+    TIN_SKIP_NODATA,
+    TIN_SKIP_KINDS
+} tin_skip;
+
+typedef struct tin_tally {
+    size_t count[TIN_SKIP_KINDS];
+    int64_t first_id[TIN_SKIP_KINDS];
+} tin_tally;
+
+typedef struct tin_samples {
+    tin_session *session;
+    const tin_read_options *options;
+    bool keeps_ids;
+    double *x;
+    double *y;
+    double *z;
+    int64_t *id; /* feature id, line number or cell number */
+    size_t count;
+    size_t room;
+    tin_tally skipped;   /* of the input being read */
+    const char *id_name; /* what its ids are, such as "line" */
+} tin_samples;
+
+/* Refuses at once a further `count` samples that the index type or the memory could not hold. */
+tin_status tin_samples_expect(const tin_samples *samples, double count);
+
+/* Adds the sample, or counts it as skipped: NaN stands for a value that is missing. */
+tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, int64_t id);
+void tin_samples_skip(tin_samples *samples, tin_skip why, int64_t id);
+
+/* Forgets the input being read, which started at `first`. */
+void tin_samples_rewind(tin_samples *samples, size_t first);
+
+/* Frees x, y and z. The ids stay. */
+void tin_samples_drop_coordinates(tin_samples *samples);
+
+bool tin_has_window(const tin_read_options *options);
+bool tin_is_outside_window(const tin_read_options *options, double x, double y);
+
+size_t tin_tally_total(const tin_tally *tally);
+const char *tin_skip_name(tin_skip why);
+const char *tin_skip_phrase(tin_skip why);
+
+#endif

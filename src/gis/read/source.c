@@ -1,0 +1,227 @@
+/* Decides who reads a path: our text reader, or GDAL as vectors or as a raster. */
+#include "gis/read/source.h"
+
+#include "gis/text/names.h"
+#include "gis/text/reader.h"
+
+#include <cpl_string.h>
+#include <errno.h>
+
+#define STDIN_PATH "/vsistdin/"
+
+static bool has_extension(const char *path, const char *extensions) {
+    char *name = CPLStrdup(path);
+    if (EQUAL(CPLGetExtension(name), "gz"))
+        name[strlen(name) - 3] = '\0';
+    char **list = CSLTokenizeString(extensions);
+    const bool found = CSLFindString(list, CPLGetExtension(name)) >= 0;
+    CSLDestroy(list);
+    CPLFree(name);
+    return found;
+}
+
+static bool has_text_extension(const char *path) {
+    return has_extension(path, "csv tsv psv txt xyz asc pts");
+}
+
+static bool is_stream(const char *path) {
+    VSIStatBufL about;
+    return STARTS_WITH(path, "/vsistdin") ||
+           (!STARTS_WITH(path, "/vsi") && VSIStatL(path, &about) == 0 && S_ISFIFO(about.st_mode));
+}
+
+/* Grids, JSON, XML and binary formats also come in files called .asc or .txt, and through pipes. */
+static bool starts_like_a_table(const char *path) {
+    char head[65] = "";
+    VSILFILE *file = VSIFOpenL(path, "rb");
+    if (!file)
+        return true;
+    VSIFReadL(head, 1, sizeof head - 1, file);
+    VSIFCloseL(file);
+    static const char *const others[] = {"ncols", "nrows", "north:", "DSAA", "{",
+                                         "<?xml", "\x1e",  "fgb\3",  "II*",  "SQLite format"};
+    const char *start = head + strspn(head, " \t\r\n\xef\xbb\xbf");
+    for (size_t i = 0; i < TIN_COUNT_OF(others); i++)
+        if (STARTS_WITH_CI(start, others[i]))
+            return false;
+    return true;
+}
+
+static void adopt_prj(tin_source *source, const char *path) {
+    if (is_stream(path))
+        return;
+    const char *const spellings[] = {"prj", "PRJ"};
+    for (size_t i = 0; i < TIN_COUNT_OF(spellings) && !source->crs; i++) {
+        char *name = CPLStrdup(CPLResetExtension(path, spellings[i]));
+        VSIStatBufL about;
+        char **lines = !STARTS_WITH(path, "/vsigzip/") && VSIStatL(name, &about) == 0
+                           ? CSLLoad2(name, 1000, 100000, NULL)
+                           : NULL;
+        tin_crs crs = OSRNewSpatialReference(NULL);
+        OSRSetAxisMappingStrategy(crs, OAMS_TRADITIONAL_GIS_ORDER);
+        if (lines && lines[0] && OSRImportFromESRI(crs, lines) == OGRERR_NONE) {
+            source->crs = tin_crs_copy(crs);
+            source->files = CSLAddString(source->files, name);
+        }
+        tin_crs_free(crs);
+        CSLDestroy(lines);
+        CPLFree(name);
+    }
+}
+
+static tin_status read_text(tin_samples *samples, const char *path, tin_source *source,
+                            bool *is_for_gdal) {
+    tin_context *context = samples->session->context;
+    errno = 0;
+    VSILFILE *file = VSIFOpenL(path, "rb");
+    if (!file)
+        return tin_fail(context, TIN_ERROR_INPUT, "it cannot be opened: %s",
+                        strerror(errno ? errno : ENOENT));
+    GDALDatasetH memory = NULL;
+    OGRLayerH table = NULL;
+    if (samples->options->where || samples->options->sql) {
+        memory = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
+        table = GDALDatasetCreateLayer(memory, CPLGetBasename(path), NULL, wkbPoint25D, NULL);
+    }
+    tin_status status = tin_read_text(samples, file, path, table, is_for_gdal);
+    VSIFCloseL(file);
+    if (status == TIN_OK && table) {
+        /* The points already have the height that -zfield named. */
+        const tin_read_options *given = samples->options;
+        tin_read_options options = *given;
+        options.zfield = options.columns = NULL;
+        samples->options = &options;
+        status = tin_read_vector(samples, memory, source);
+        samples->options = given;
+        samples->id_name = "line";
+    }
+    if (memory)
+        GDALClose(memory);
+    if (status == TIN_OK)
+        adopt_prj(source, path);
+    return status;
+}
+
+static tin_status read_dataset(tin_samples *samples, const char *path, tin_source *source) {
+    tin_session *session = samples->session;
+    const tin_read_options *options = samples->options;
+    tin_gdal_forget(session);
+    GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR,
+                                      NULL, (const char *const *)options->open_options, NULL);
+    if (!dataset)
+        return tin_fail(session->context, TIN_ERROR_INPUT, "it cannot be opened: %s",
+                        tin_gdal_cause(session));
+    char **files = GDALGetFileList(dataset);
+    source->files = CSLInsertStrings(source->files, -1, files);
+    CSLDestroy(files);
+    const bool is_raster =
+        GDALDatasetGetLayerCount(dataset) == 0 &&
+        (GDALGetRasterCount(dataset) > 0 || GDALGetMetadata(dataset, "SUBDATASETS"));
+    const tin_status status = is_raster ? tin_read_raster(samples, dataset, source)
+                                        : tin_read_vector(samples, dataset, source);
+    GDALClose(dataset);
+    return status;
+}
+
+/* Most drivers seek, and so may we, to read a layer twice. */
+static tin_status read_buffered(tin_samples *samples, const char *path, tin_source *source) {
+    GByte *bytes = NULL;
+    vsi_l_offset size = 0;
+    VSILFILE *file = VSIFOpenL(path, "rb");
+    const bool is_read = file && VSIIngestFile(file, path, &bytes, &size, INT_MAX);
+    if (file)
+        VSIFCloseL(file);
+    if (!is_read)
+        return tin_fail(samples->session->context, TIN_ERROR_LIMIT,
+                        "a stream that is not a table must be under the limit of 2 GB");
+    char copy[64];
+    (void)snprintf(copy, sizeof copy, "/vsimem/stdin_%p%s", (void *)source,
+                   STARTS_WITH((char *)bytes, "SQLite") ? ".gpkg" : "");
+    VSIFCloseL(VSIFileFromMemBuffer(copy, bytes, size, TRUE));
+    const tin_status status = read_dataset(samples, copy, source);
+    VSIUnlink(copy);
+    return status;
+}
+
+static bool is_table(const char *path, const tin_read_options *options) {
+    if (is_stream(path))
+        return !STARTS_WITH(path, "/vsistdin") || starts_like_a_table(path);
+    if (options->open_options)
+        return false; /* they are meant for a GDAL driver */
+    if (has_text_extension(path))
+        return starts_like_a_table(path);
+    VSIStatBufL about;
+    if (VSIStatL(path, &about) != 0 || !VSI_ISREG(about.st_mode) ||
+        has_extension(path, "shp gpkg fgb tif tiff geojson json dxf zip"))
+        return false;
+    GDALDriverH driver = GDALIdentifyDriver(path, NULL);
+    return !driver || EQUAL(GDALGetDriverShortName(driver), "XYZ");
+}
+
+/* An archive stands for the one dataset in it. Several shapefiles side by side are its layers. */
+static tin_status look_into_archive(tin_context *context, char **path) {
+    char **members = VSIReadDirRecursive(*path);
+    char **found = NULL;
+    for (int pass = 0; pass < 2 && !found; pass++)
+        for (char **member = members; member && *member; member++)
+            if (!STARTS_WITH(*member, "__MACOSX") &&
+                (pass ? has_text_extension(*member)
+                      : has_extension(*member, "shp gpkg fgb geojson gml dxf tif tiff")))
+                found = CSLAddString(found, *member);
+    tin_status status = TIN_OK;
+    if (CSLCount(found) == 1) {
+        char *member = CPLStrdup(CPLFormFilename(*path, found[0], NULL));
+        CPLFree(*path);
+        *path = member;
+    } else if (found && (!has_extension(found[0], "shp") || strchr(found[0], '/'))) {
+        status =
+            tin_fail(context, TIN_ERROR_INPUT, "it holds several files (%s); name one as %s/%s",
+                     tin_list_names(found).text, *path, found[0]);
+    }
+    CSLDestroy(found);
+    CSLDestroy(members);
+    return status;
+}
+
+static char *virtual_path(const char *path) {
+    const char *extension = CPLGetExtension(path);
+    const char *prefix = STARTS_WITH(path, "/vsi") && !STARTS_WITH(path, "/vsimem") ? ""
+                         : EQUAL(extension, "zip")                                  ? "/vsizip/"
+                         : EQUAL(extension, "gz")                                   ? "/vsigzip/"
+                                                                                    : "";
+    return CPLStrdup(EQUAL(path, "-") ? STDIN_PATH : CPLSPrintf("%s%s", prefix, path));
+}
+
+static tin_status read_path(tin_samples *samples, char **path, tin_source *source) {
+    if (STARTS_WITH(*path, "/vsizip/") && EQUAL(CPLGetExtension(*path), "zip"))
+        TIN_TRY(look_into_archive(samples->session->context, path));
+    if (is_table(*path, samples->options)) {
+        bool is_for_gdal = false;
+        const tin_status status = read_text(samples, *path, source, &is_for_gdal);
+        if (!is_for_gdal || is_stream(*path))
+            return status;
+    }
+    return is_stream(*path) ? read_buffered(samples, *path, source)
+                            : read_dataset(samples, *path, source);
+}
+
+tin_status tin_read_source(tin_samples *samples, tin_source *source) {
+    if (strlen(source->path) > PATH_MAX / 2 - 64)
+        return tin_fail(samples->session->context, TIN_ERROR_LIMIT, "the path is too long");
+    char *path = virtual_path(source->path);
+    source->first = samples->count;
+    source->files = CSLAddString(NULL, source->path);
+    tin_samples_rewind(samples, samples->count);
+    /* Else GDAL leaves a note of the size beside a gzipped input. */
+    CPLSetThreadLocalConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
+    const tin_status status = read_path(samples, &path, source);
+    source->count = samples->count - source->first;
+    CPLFree(path);
+    return status;
+}
+
+void tin_source_clear(tin_source *source) {
+    CSLDestroy(source->files);
+    CSLDestroy(source->layers);
+    tin_crs_free(source->crs);
+}

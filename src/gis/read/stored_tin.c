@@ -1,0 +1,177 @@
+#include "gis/read/stored_tin.h"
+
+#include "gis/metadata.h"
+#include "gis/write/staging.h"
+
+#include <cpl_string.h>
+#include <math.h>
+
+tin_status tin_stored_add(tin_stored *tin, const double corners[9]) {
+    tin_context *context = tin->session->context;
+    if (tin->count == tin->room) {
+        const size_t room = 2 * tin->room + 1024;
+        TIN_TRY(tin_resize(context, &tin->corners, 9 * room));
+        if (tin->claimed)
+            TIN_TRY(tin_resize(context, &tin->claimed, room));
+        tin->room = room;
+    }
+    memcpy(tin->corners + 9 * tin->count++, corners, 9 * sizeof *corners);
+    return tin_check_cancel(context);
+}
+
+/* A polygon, or the closed line that a drawing has in its place. */
+static tin_status add_feature(tin_stored *tin, OGRFeatureH feature, int count_field) {
+    OGRGeometryH ring = OGR_F_GetGeometryRef(feature);
+    while (ring && OGR_G_GetGeometryCount(ring) == 1)
+        ring = OGR_G_GetGeometryRef(ring, 0);
+    double corners[12];
+    const bool has_four =
+        ring && OGR_G_GetGeometryCount(ring) == 0 && OGR_G_GetPointCount(ring) == 4;
+    for (size_t i = 0; has_four && i < 4; i++) {
+        double *p = corners + 3 * i;
+        OGR_G_GetPoint(ring, (int)i, &p[0], &p[1], &p[2]);
+        p[2] = OGR_G_Is3D(ring) ? p[2] : NAN;
+    }
+    if (!has_four || corners[0] != corners[9] || corners[1] != corners[10])
+        return tin_fail(tin->session->context, TIN_ERROR_INPUT,
+                        "feature %lld is not a triangle, so this is no TIN", OGR_F_GetFID(feature));
+    TIN_TRY(tin_stored_add(tin, corners));
+    if (count_field >= 0) {
+        const GIntBig claimed = OGR_F_GetFieldAsInteger64(feature, count_field);
+        tin->claimed[tin->count - 1] =
+            claimed >= 0 && claimed < TIN_NONE ? (uint32_t)claimed : TIN_NONE;
+    }
+    return TIN_OK;
+}
+
+static tin_status pick_layer(tin_context *context, GDALDatasetH dataset, const char *name,
+                             OGRLayerH *layer) {
+    const int count = GDALDatasetGetLayerCount(dataset);
+    *layer = GDALDatasetGetLayerByName(dataset, name ? name : "triangles");
+    if (*layer)
+        return TIN_OK;
+    tin_listing all = {""};
+    int found = 0;
+    for (int i = 0; i < count; i++) {
+        OGRLayerH candidate = GDALDatasetGetLayer(dataset, i);
+        tin_list(&all, OGR_L_GetName(candidate));
+        if (!name && (count == 1 || OGR_L_FindFieldIndex(candidate, "nb1", TRUE) >= 0)) {
+            *layer = candidate;
+            found++;
+        }
+    }
+    if (found != 1)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "--tin-layer must name the layer of triangles, one of: %s", all.text);
+    return TIN_OK;
+}
+
+static void load_sidecar(tin_stored *tin, const char *path, const char *layer) {
+    char *sidecar = tin_sidecar_path(path, layer);
+    if (!tin->metadata && tin_path_exists(sidecar))
+        tin->metadata = CSLLoad2(sidecar, 1000, 1 << 20, NULL);
+    CPLFree(sidecar);
+}
+
+static tin_status read_layer(tin_stored *tin, GDALDatasetH dataset, const char *path,
+                             const char *name) {
+    tin_session *session = tin->session;
+    OGRLayerH layer = NULL;
+    TIN_TRY(pick_layer(session->context, dataset, name, &layer));
+    tin->crs = tin_crs_copy(OGR_L_GetSpatialRef(layer));
+    tin->has_own_metadata = tin_metadata_get(GDALGetMetadata(layer, NULL), "FORMAT") != NULL;
+    if (tin->has_own_metadata)
+        tin->metadata = CSLDuplicate(GDALGetMetadata(layer, NULL));
+    load_sidecar(tin, path, OGR_L_GetName(layer));
+    load_sidecar(tin, path, NULL);
+    TIN_TRY(tin_metadata_check(session->context, tin->metadata));
+    const int count_field = OGR_L_FindFieldIndex(layer, "n_samples", TRUE);
+    if (count_field >= 0)
+        TIN_TRY(tin_resize(session->context, &tin->claimed, 1));
+    tin_gdal_forget(session);
+    for (OGRFeatureH feature = NULL; (feature = OGR_L_GetNextFeature(layer));) {
+        const tin_status status = add_feature(tin, feature, count_field);
+        OGR_F_Destroy(feature);
+        if (!tin_gdal_failed(session))
+            TIN_TRY(status);
+    }
+    if (tin_gdal_failed(session))
+        return tin_fail(session->context, TIN_ERROR_INPUT, "it is damaged or cut short: %s",
+                        tin_gdal_cause(session));
+    return TIN_OK;
+}
+
+tin_status tin_stored_read(tin_session *session, const char *path, const char *layer,
+                           tin_stored *tin) {
+    *tin = (tin_stored){.session = session};
+    if (strlen(path) > PATH_MAX / 2 - 512)
+        return tin_fail(session->context, TIN_ERROR_LIMIT, "the path is too long");
+    /* The sidecar of a gzipped file is named after what is inside. */
+    tin_path plain =
+        tin_path_join("", STARTS_WITH(path, "/vsigzip/") ? path + strlen("/vsigzip/") : path);
+    tin_path whole = tin_path_join("", path);
+    if (EQUAL(CPLGetExtension(path), "gz")) {
+        whole = tin_path_join("", CPLSPrintf("/vsigzip/%s", plain.text));
+        plain.text[strlen(plain.text) - strlen(".gz")] = '\0';
+        CPLSetThreadLocalConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
+    }
+    bool is_mesh = false;
+    TIN_TRY(tin_stored_read_mesh(tin, whole.text, &is_mesh));
+    if (is_mesh) {
+        load_sidecar(tin, plain.text, NULL);
+        return tin_metadata_check(session->context, tin->metadata);
+    }
+    tin_gdal_forget(session);
+    GDALDatasetH dataset =
+        GDALOpenEx(whole.text, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+    if (!dataset)
+        return tin_fail(session->context, TIN_ERROR_INPUT, "it cannot be opened: %s",
+                        tin_gdal_cause(session));
+    const tin_status status = read_layer(tin, dataset, plain.text, layer);
+    GDALClose(dataset);
+    return status;
+}
+
+static tin_status transform_corners(const tin_stored *tin, tin_crs from, tin_crs to) {
+    const size_t count = 3 * tin->count;
+    double *x = tin_allocate(tin->session->context, 3 * count, sizeof *x);
+    if (!x)
+        return TIN_ERROR_MEMORY;
+    for (size_t i = 0; i < 3 * count; i++)
+        x[i % 3 * count + i / 3] = tin->corners[i];
+    const tin_status status = tin_transform(tin->session, from, to,
+                                            (tin_coordinates){x, x + count, x + 2 * count, count});
+    for (size_t i = 0; i < 3 * count; i++)
+        tin->corners[i] = x[i % 3 * count + i / 3];
+    tin_release(tin->session->context, x);
+    return status;
+}
+
+/* A format's own account of a planar CRS may have lost details, so the metadata's stands for it.
+ * But a format that knows only longitude and latitude has converted to them. */
+tin_status tin_stored_to_working_crs(tin_stored *tin, char **metadata) {
+    if (!tin_metadata_get(metadata, "FORMAT"))
+        return TIN_OK;
+    tin_crs working = NULL;
+    tin_crs written = NULL;
+    tin_status status = tin_metadata_crs(tin->session, metadata, "WORKING_CRS", &working);
+    if (status == TIN_OK)
+        status = tin_metadata_crs(tin->session, metadata, "OUTPUT_CRS", &written);
+    tin_crs from =
+        tin->crs && (tin->has_own_metadata || tin_crs_is_geographic(tin->crs)) ? tin->crs : written;
+    if (status == TIN_OK && working && from)
+        status = transform_corners(tin, from, working);
+    tin_crs_free(written);
+    tin_crs_free(tin->crs);
+    tin->crs = working;
+    return status;
+}
+
+void tin_stored_clear(tin_stored *tin) {
+    if (!tin->session)
+        return;
+    tin_release(tin->session->context, tin->corners);
+    tin_release(tin->session->context, tin->claimed);
+    CSLDestroy(tin->metadata);
+    tin_crs_free(tin->crs);
+}

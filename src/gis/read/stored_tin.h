@@ -1,0 +1,31 @@
+/* A TIN as some file holds it: loose triangles, none of which is trusted. */
+#ifndef TIN_GIS_READ_STORED_TIN_H
+#define TIN_GIS_READ_STORED_TIN_H
+
+#include "gis/crs.h"
+
+typedef struct tin_stored {
+    tin_session *session;
+    double *corners;   /* x, y, z, three times a triangle; z is NaN where there is none */
+    uint32_t *claimed; /* n_samples, or NULL */
+    size_t count;
+    size_t room;
+    char **metadata;
+    bool has_own_metadata; /* in the file itself, and so true to its CRS */
+    tin_crs crs;           /* of the corners */
+} tin_stored;
+
+/* `layer` may be NULL. Clear the TIN even after a failure. */
+tin_status tin_stored_read(tin_session *session, const char *path, const char *layer,
+                           tin_stored *tin);
+void tin_stored_clear(tin_stored *tin);
+
+/* Brings the corners into the CRS in which the metadata says that the promises hold. */
+tin_status tin_stored_to_working_crs(tin_stored *tin, char **metadata);
+
+tin_status tin_stored_add(tin_stored *tin, const double corners[9]);
+
+/* Reads 2DM, OBJ, PLY or LandXML. `*is_mesh` is false for any other file. */
+tin_status tin_stored_read_mesh(tin_stored *tin, const char *path, bool *is_mesh);
+
+#endif

@@ -1,0 +1,15 @@
+/* Warnings about samples that are valid, but probably not meant. */
+#ifndef TIN_GIS_READ_SUSPECTS_H
+#define TIN_GIS_READ_SUSPECTS_H
+
+#include "geometry/point.h"
+#include "gis/crs.h"
+
+/* Of at least one point. */
+tin_box tin_extent_of(tin_coordinates points);
+
+void tin_warn_of_nodata(tin_session *session, const char *path, tin_coordinates points);
+void tin_warn_of_strays(tin_session *session, const char *path, tin_coordinates points);
+void tin_warn_of_no_crs(tin_session *session, const char *path, tin_coordinates points);
+
+#endif

@@ -1,0 +1,313 @@
+/* Samples from an OGR layer: which layer, where its heights are, and whether it is whole. */
+#include "gis/read/source.h"
+#include "gis/text/lines.h"
+#include "gis/text/names.h"
+
+#include <cpl_string.h>
+#include <math.h>
+#include <ogr_api.h>
+
+enum {
+    PROGRESS_FEATURES = 4096,
+    SURVEYED_FEATURES = 1000,
+    IN_GEOMETRY = -1
+};
+
+typedef struct reader {
+    tin_samples *samples;
+    tin_session *session;
+    const tin_read_options *options;
+    tin_source *source;
+    const char *driver;
+    OGRLayerH layer;
+    char **names; /* of the fields, in UTF-8 */
+    int field[3]; /* of x, y and z, or IN_GEOMETRY */
+    tin_notation notation[3];
+    GIntBig expected; /* features; negative if unknown */
+} reader;
+
+static tin_span span_of(const char *text) {
+    return (tin_span){text, text + strlen(text)};
+}
+
+static OGRFieldType type_of(const reader *r, int field) {
+    return OGR_Fld_GetType(OGR_FD_GetFieldDefn(OGR_L_GetLayerDefn(r->layer), field));
+}
+
+static bool is_numeric(OGRFieldType type) {
+    return type == OFTReal || type == OFTInteger || type == OFTInteger64;
+}
+
+static tin_status read_value(reader *r, OGRFeatureH feature, int axis, double *value) {
+    const int field = r->field[axis];
+    *value = NAN;
+    if (field == IN_GEOMETRY || !OGR_F_IsFieldSetAndNotNull(feature, field))
+        return TIN_OK;
+    if (!is_numeric(type_of(r, field)))
+        return tin_notation_read(r->session->context, &r->notation[axis],
+                                 span_of(OGR_F_GetFieldAsString(feature, field)), value);
+    *value = OGR_F_GetFieldAsDouble(feature, field);
+    return TIN_OK;
+}
+
+static tin_status read_feature(reader *r, OGRFeatureH feature) {
+    double value[3];
+    for (int axis = 0; axis < 3; axis++)
+        TIN_TRY(read_value(r, feature, axis, &value[axis]));
+    const int64_t id = OGR_F_GetFID(feature);
+    if (r->field[0] == IN_GEOMETRY)
+        return tin_read_geometry(r->samples, OGR_F_GetGeometryRef(feature),
+                                 r->field[2] == IN_GEOMETRY ? NULL : &value[2], id);
+    if (tin_is_outside_window(r->options, value[0], value[1]))
+        return TIN_OK;
+    return tin_samples_add(r->samples, value[0], value[1], value[2], id);
+}
+
+/* Looks ahead for the decimal mark of numbers that are stored as text. */
+static void expect_marks(reader *r) {
+    for (int axis = 0; axis < 3; axis++) {
+        const int field = r->field[axis];
+        tin_notation *notation = &r->notation[axis];
+        *notation = (tin_notation){.given = (tin_mark)r->options->decimal};
+        if (field == IN_GEOMETRY || is_numeric(type_of(r, field)))
+            continue;
+        OGR_L_ResetReading(r->layer);
+        OGRFeatureH feature = NULL;
+        for (int i = 0; i < SURVEYED_FEATURES && !notation->expected &&
+                        (feature = OGR_L_GetNextFeature(r->layer));
+             i++) {
+            tin_number number;
+            if (tin_number_parse(span_of(OGR_F_GetFieldAsString(feature, field)), &number) &&
+                !number.is_ambiguous)
+                notation->expected = number.mark;
+            OGR_F_Destroy(feature);
+        }
+    }
+}
+
+/* A filter may need any field. */
+static void ignore_other_fields(const reader *r) {
+    if (r->options->where || r->options->sql)
+        return;
+    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(r->layer);
+    char **ignored = NULL;
+    for (int i = 0; i < OGR_FD_GetFieldCount(definition); i++)
+        if (i != r->field[0] && i != r->field[1] && i != r->field[2])
+            ignored = CSLAddString(ignored, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, i)));
+    OGR_L_SetIgnoredFields(r->layer, (const char **)ignored);
+    CSLDestroy(ignored);
+}
+
+static tin_status read_features(reader *r) {
+    tin_context *context = r->session->context;
+    OGR_L_ResetReading(r->layer);
+    GIntBig count = 0;
+    OGRFeatureH feature = NULL;
+    while (!tin_gdal_failed(r->session) && (feature = OGR_L_GetNextFeature(r->layer))) {
+        const tin_status status = read_feature(r, feature);
+        OGR_F_Destroy(feature);
+        TIN_TRY(status);
+        if (++count % PROGRESS_FEATURES == 0)
+            TIN_TRY(tin_report_progress(
+                context, "read", r->expected > count ? (double)count / (double)r->expected : 0));
+    }
+    if (tin_gdal_failed(r->session))
+        return tin_fail(context, TIN_ERROR_INPUT, "it is damaged or cut short: %s",
+                        tin_gdal_cause(r->session));
+    /* Other formats count deleted records too, or may keep a stale count. */
+    if (count < r->expected && EQUAL(r->driver, "FlatGeobuf"))
+        return tin_fail(context, TIN_ERROR_INPUT, "it is cut short: it has %lld of %lld features",
+                        count, r->expected);
+    return TIN_OK;
+}
+
+static tin_status read_pass(reader *r) {
+    ignore_other_fields(r);
+    expect_marks(r);
+    tin_gdal_forget(r->session);
+    if (r->field[2] == IN_GEOMETRY && EQUAL(r->driver, "GPKG")) {
+        bool is_done = false;
+        TIN_TRY(tin_read_batches(r->samples, r->layer, r->expected, &is_done));
+        if (is_done)
+            return TIN_OK;
+        tin_samples_rewind(r->samples, r->source->first);
+        tin_gdal_forget(r->session);
+    }
+    return read_features(r);
+}
+
+static tin_status refuse_height_fields(const reader *r, int candidates) {
+    char **usable = NULL;
+    for (int i = 0; r->names && r->names[i]; i++)
+        if (is_numeric(type_of(r, i)) || tin_role_of(r->names[i]) == TIN_ROLE_Z)
+            usable = CSLAddString(usable, r->names[i]);
+    const tin_listing listing = tin_list_names(usable);
+    CSLDestroy(usable);
+    return tin_fail(r->session->context, TIN_ERROR_INPUT,
+                    "its geometry has no heights, and %s; name one with -zfield. The numeric "
+                    "fields are: %s",
+                    candidates ? "several fields could hold them" : "no field looks like a height",
+                    listing.text);
+}
+
+/* The geometry's heights serve unless there are none, or all are 0 and a field offers others. */
+static tin_status read_with_best_heights(reader *r) {
+    const tin_samples *samples = r->samples;
+    const size_t first = r->source->first;
+    const OGRwkbGeometryType type = OGR_L_GetGeomType(r->layer);
+    const bool may_have_z =
+        r->field[0] == IN_GEOMETRY && (OGR_GT_HasZ(type) || !EQUAL(r->driver, "ESRI Shapefile"));
+    if (may_have_z) {
+        TIN_TRY(read_pass(r));
+        for (size_t i = first; i < samples->count; i++)
+            if (samples->z[i] != 0)
+                return TIN_OK;
+    }
+    const bool is_flat = samples->count > first;
+    int field = IN_GEOMETRY;
+    const int candidates = tin_count_role(r->names, TIN_ROLE_Z, &field);
+    const bool lacks_z = !may_have_z || samples->skipped.count[TIN_SKIP_NO_HEIGHT] > 0;
+    if (candidates == 0 && (is_flat || !lacks_z || OGR_GT_HasZ(type))) {
+        if (is_flat)
+            tin_say(r->session, TIN_WARNING,
+                    "%s: every height is 0; -zfield takes heights from a field", r->source->path);
+        return TIN_OK;
+    }
+    if (!is_flat && !lacks_z && samples->skipped.count[TIN_SKIP_NODATA] == 0)
+        return TIN_OK;
+    if (candidates != 1)
+        return refuse_height_fields(r, candidates);
+    tin_say(r->session, TIN_NOTE, "%s: %sheights come from the field \"%s\"", r->source->path,
+            is_flat ? "Z is 0 everywhere, so " : "", r->names[field]);
+    r->field[2] = field;
+    tin_samples_rewind(r->samples, first);
+    return read_pass(r);
+}
+
+/* A table with no geometry, such as a spreadsheet, has x and y in fields. */
+static tin_status pick_position_fields(reader *r) {
+    tin_context *context = r->session->context;
+    if (r->options->columns) {
+        TIN_TRY(tin_parse_columns(context, r->options->columns, r->names, r->field));
+        if (MAX(r->field[0], MAX(r->field[1], r->field[2])) < CSLCount(r->names))
+            return TIN_OK;
+    } else if (tin_count_role(r->names, TIN_ROLE_X, &r->field[0]) == 1 &&
+               tin_count_role(r->names, TIN_ROLE_Y, &r->field[1]) == 1) {
+        return TIN_OK;
+    }
+    return tin_fail(context, TIN_ERROR_INPUT,
+                    "it has no geometry; --columns X,Y,Z picks three of its fields, which are: %s",
+                    tin_list_names(r->names).text);
+}
+
+static tin_status read_layer(reader *r) {
+    tin_context *context = r->session->context;
+    const tin_read_options *options = r->options;
+    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(r->layer);
+    const int field_count = OGR_FD_GetFieldCount(definition);
+    r->names = CPLCalloc((size_t)field_count + 1, sizeof *r->names);
+    for (int i = 0; i < field_count; i++)
+        r->names[i] =
+            tin_span_to_utf8(span_of(OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, i))));
+    r->source->crs = tin_crs_copy(OGR_L_GetSpatialRef(r->layer));
+    if (OGR_L_GetGeomType(r->layer) == wkbNone)
+        TIN_TRY(pick_position_fields(r));
+    else if (tin_has_window(options))
+        OGR_L_SetSpatialFilterRect(r->layer, options->window[0], options->window[1],
+                                   options->window[2], options->window[3]);
+    tin_gdal_forget(r->session);
+    if (options->where && OGR_L_SetAttributeFilter(r->layer, options->where) != OGRERR_NONE)
+        return tin_fail(context, TIN_ERROR_INPUT, "-where failed: %s", tin_gdal_cause(r->session));
+    const bool is_filtered = options->where || options->sql || tin_has_window(options);
+    r->expected = is_filtered ? -1 : OGR_L_GetFeatureCount(r->layer, FALSE);
+    TIN_TRY(tin_samples_expect(r->samples, (double)r->expected));
+    if (options->zfield)
+        TIN_TRY(tin_find_name(context, r->names, options->zfield, &r->field[2]));
+    return r->field[2] == IN_GEOMETRY ? read_with_best_heights(r) : read_pass(r);
+}
+
+/* Layers that are empty, have no geometry or are part of a TIN of ours hold no samples. */
+static tin_status pick_layer(reader *r, GDALDatasetH dataset) {
+    const int count = GDALDatasetGetLayerCount(dataset);
+    const char *wanted = r->options->layer;
+    tin_listing all = {""};
+    tin_listing likely = {""};
+    int found = 0;
+    for (int i = 0; i < count; i++) {
+        OGRLayerH layer = GDALDatasetGetLayer(dataset, i);
+        tin_list(&all, OGR_L_GetName(layer));
+        if (wanted ? EQUAL(wanted, OGR_L_GetName(layer))
+                   : count == 1 || (OGR_L_GetGeomType(layer) != wkbNone &&
+                                    OGR_L_GetFeatureCount(layer, FALSE) != 0 &&
+                                    !GDALGetMetadataItem(layer, "TINSMITH_FORMAT", NULL))) {
+            tin_list(&likely, OGR_L_GetName(layer));
+            r->layer = layer;
+            found++;
+        }
+    }
+    tin_context *context = r->session->context;
+    if (found > 1)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "several layers could be the samples; pick one with -layer: %s",
+                        likely.text);
+    if (found == 0 && wanted)
+        return tin_fail(context, TIN_ERROR_INPUT, "there is no layer \"%s\"; the layers are: %s",
+                        wanted, all.text);
+    if (found == 0 && count == 0)
+        return tin_fail(context, TIN_ERROR_INPUT, "it has no layer that can be read%s%s",
+                        tin_gdal_failed(r->session) ? ": " : "", r->session->gdal_error);
+    if (found == 0)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "no layer looks like samples; pick one with -layer: %s", all.text);
+    r->source->layers = CSLAddString(NULL, OGR_L_GetName(r->layer));
+    return TIN_OK;
+}
+
+/* GDAL opens a shapefile that has lost its table, and lists only the files that it could read. */
+static tin_status check_shapefile(const reader *r) {
+    bool has_shapes = false;
+    bool has_table = false;
+    for (char **file = r->source->files; *file; file++) {
+        if (!EQUAL(CPLGetBasename(*file), OGR_L_GetName(r->layer)))
+            continue;
+        has_shapes |= EQUAL(CPLGetExtension(*file), "shp");
+        has_table |= EQUAL(CPLGetExtension(*file), "dbf");
+    }
+    if (has_shapes && !has_table)
+        return tin_fail(r->session->context, TIN_ERROR_INPUT, "%s.dbf is missing or damaged",
+                        OGR_L_GetName(r->layer));
+    return TIN_OK;
+}
+
+static tin_status run_query(reader *r, GDALDatasetH dataset) {
+    for (int i = 0; i < GDALDatasetGetLayerCount(dataset); i++) {
+        const char *name = OGR_L_GetName(GDALDatasetGetLayer(dataset, i));
+        if (strcasestr(r->options->sql, name))
+            r->source->layers = CSLAddString(r->source->layers, name);
+    }
+    tin_gdal_forget(r->session);
+    r->layer = GDALDatasetExecuteSQL(dataset, r->options->sql, NULL, NULL);
+    if (!r->layer)
+        return tin_fail(r->session->context, TIN_ERROR_INPUT, "-sql gave no layer: %s",
+                        tin_gdal_cause(r->session));
+    return TIN_OK;
+}
+
+tin_status tin_read_vector(tin_samples *samples, GDALDatasetH dataset, tin_source *source) {
+    reader r = {.samples = samples,
+                .session = samples->session,
+                .options = samples->options,
+                .source = source,
+                .driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset)),
+                .field = {IN_GEOMETRY, IN_GEOMETRY, IN_GEOMETRY}};
+    samples->id_name = "feature";
+    source->crs_is_default = STARTS_WITH(r.driver, "GeoJSON");
+    TIN_TRY(r.options->sql ? run_query(&r, dataset) : pick_layer(&r, dataset));
+    tin_status status = EQUAL(r.driver, "ESRI Shapefile") ? check_shapefile(&r) : TIN_OK;
+    if (status == TIN_OK)
+        status = read_layer(&r);
+    if (r.options->sql)
+        GDALDatasetReleaseResultSet(dataset, r.layer);
+    CSLDestroy(r.names);
+    return status;
+}

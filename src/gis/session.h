@@ -1,0 +1,57 @@
+/* What all GIS code shares during one run: the core's context, a listener, and GDAL's errors. */
+#ifndef TIN_GIS_SESSION_H
+#define TIN_GIS_SESSION_H
+
+#include "base/memory.h"
+
+#define TIN_COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+typedef enum tin_level {
+    TIN_NOTE,
+    TIN_WARNING,
+    TIN_FAILURE /* of one input in a batch that goes on */
+} tin_level;
+
+typedef void tin_listener(void *user, tin_level level, const char *message);
+
+typedef struct tin_session {
+    tin_context *context;
+    tin_listener *listener;
+    void *user;
+    char **warnings; /* kept for the report */
+    unsigned gdal_warnings;
+    bool gdal_muted;
+    char gdal_error[512]; /* the first since tin_gdal_forget; later ones are its echoes */
+} tin_session;
+
+/* Between these two, what GDAL says on this thread goes to the session. */
+void tin_session_begin(tin_session *session);
+void tin_session_end(tin_session *session);
+
+/* A warning that was already given is not repeated. */
+void tin_say(tin_session *session, tin_level level, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Many GDAL calls have no result but an error that they raise, so callers look for one. */
+void tin_gdal_forget(tin_session *session);
+bool tin_gdal_failed(const tin_session *session);
+const char *tin_gdal_cause(const tin_session *session);
+
+/* Puts "`path`: " before the message of a failure. */
+tin_status tin_blame(tin_session *session, const char *path, tin_status status);
+
+/* A comma-separated list for a message; what does not fit is left off. */
+typedef struct tin_listing {
+    char text[600];
+} tin_listing;
+
+void tin_list(tin_listing *listing, const char *item);
+
+/* The shortest text that reads back as `value`, with no exponent and in any locale. */
+typedef struct tin_digits {
+    char text[400];
+} tin_digits;
+
+tin_digits tin_exact_digits(double value);
+
+#endif

@@ -1,0 +1,248 @@
+#include "gis/text/layout.h"
+
+#include "gis/text/names.h"
+
+#include <cpl_string.h>
+#include <math.h>
+
+enum {
+    SURVEYED_LINES = 1000
+};
+
+typedef struct survey {
+    const tin_lines *lines;
+    const tin_read_options *options;
+    tin_row *row;
+    tin_layout *layout;
+    size_t least_numbers; /* in a row of samples */
+    bool starts_with_fractions;
+} survey;
+
+/* A preview reads nothing, so it cannot fail. */
+static bool look(const survey *s, tin_lines *preview, char separator) {
+    return tin_lines_next(preview, separator, s->row) == TIN_OK && s->row->line.begin;
+}
+
+static bool is_number(const tin_row *row, size_t column) {
+    tin_number number;
+    return tin_number_parse(tin_row_cell(row, column), &number);
+}
+
+static size_t count_numbers(const tin_row *row, const bool *among) {
+    size_t count = 0;
+    for (size_t i = 0; i < row->count; i++)
+        count += (!among || among[i]) && is_number(row, i);
+    return count;
+}
+
+static size_t count_sample_rows(const survey *s, char separator) {
+    size_t rows = 0;
+    tin_lines preview = tin_lines_preview(s->lines);
+    while (rows < SURVEYED_LINES && look(s, &preview, separator))
+        rows += count_numbers(s->row, NULL) >= s->least_numbers;
+    return rows;
+}
+
+/* The separator that gives the most rows of numbers. The comma comes last, since it may be a
+ * decimal mark, and so it must do better than the others. */
+static bool choose_separator(survey *s) {
+    static const char candidates[] = {'\t', ';', '|', TIN_BLANKS, ','};
+    size_t best = 0;
+    for (size_t numbers = 3; numbers >= 1 && best == 0; numbers--) {
+        s->least_numbers = numbers;
+        for (size_t i = 0; i < sizeof candidates && best < SURVEYED_LINES; i++) {
+            const size_t rows = count_sample_rows(s, candidates[i]);
+            if (rows > best)
+                s->layout->separator = candidates[i];
+            best = MAX(best, rows);
+        }
+    }
+    return best > 0;
+}
+
+/* A column is numeric if it has more numbers than words; the width is that of most rows. */
+static void measure_columns(survey *s) {
+    tin_layout *layout = s->layout;
+    int balance[TIN_MAX_COLUMNS] = {0};
+    unsigned short rows_of_width[TIN_MAX_COLUMNS + 1] = {0};
+    tin_lines preview = tin_lines_preview(s->lines);
+    for (size_t rows = 0; rows < SURVEYED_LINES && look(s, &preview, layout->separator);) {
+        if (count_numbers(s->row, NULL) < s->least_numbers)
+            continue;
+        rows++;
+        if (++rows_of_width[s->row->count] >= rows_of_width[layout->width])
+            layout->width = s->row->count;
+        for (size_t i = 0; i < s->row->count; i++) {
+            tin_number number;
+            const tin_span cell = s->row->cell[i];
+            if (tin_number_parse(cell, &number)) {
+                balance[i]++;
+                s->starts_with_fractions |= i == 0 && number.value != floor(number.value);
+            } else {
+                balance[i] -= cell.begin < cell.end;
+            }
+        }
+    }
+    for (size_t i = 0; i < TIN_MAX_COLUMNS; i++) {
+        layout->is_numeric[i] = balance[i] > 0;
+        if (layout->is_numeric[i] && i < layout->width)
+            layout->numeric_width = i + 1;
+    }
+}
+
+/* Between blanks, a unit in brackets belongs to the name before it, and if that leaves too many
+ * names, so does every word that follows a single space. */
+static void join_words(tin_row *row, size_t width) {
+    for (int pass = 0; pass < 2; pass++) {
+        size_t kept = 0;
+        for (size_t i = 0; i < row->count; i++) {
+            const tin_span word = row->cell[i];
+            const bool joins = kept > 0 && (pass == 0 ? *word.begin == '(' || *word.begin == '['
+                                                      : word.begin - row->cell[kept - 1].end == 1 &&
+                                                            word.begin[-1] == ' ');
+            if (joins)
+                row->cell[kept - 1].end = word.end;
+            else
+                row->cell[kept++] = word;
+        }
+        row->count = kept;
+        if (kept <= width + 1)
+            return;
+    }
+}
+
+/* The present line as names. A header may be written as a comment. */
+static char **read_names(const survey *s) {
+    tin_span line = s->row->line;
+    const char separator = s->layout->separator;
+    const bool numbers_points = line.end - line.begin > 1 && line.begin[1] == separator &&
+                                separator != TIN_BLANKS; /* "#,x,y,z" */
+    while (!numbers_points && line.begin < line.end && (*line.begin == '#' || *line.begin == '/'))
+        line.begin++;
+    if (!tin_row_split(line, separator, s->row))
+        return NULL;
+    if (separator == TIN_BLANKS)
+        join_words(s->row, s->layout->width);
+    char **names = CPLCalloc(s->row->count + 1, sizeof *names);
+    for (size_t i = 0; i < s->row->count; i++)
+        names[i] = tin_span_to_utf8(s->row->cell[i]);
+    return names;
+}
+
+/* 0 for a title, and more the better the names fit. */
+static int rank_header(const survey *s, char **names, bool is_comment) {
+    tin_context *context = s->lines->session->context;
+    const tin_read_options *options = s->options;
+    int index[3];
+    const size_t count = (size_t)CSLCount(names);
+    if (tin_columns_are_named(options->columns) &&
+        tin_parse_columns(context, options->columns, names, index) == TIN_OK)
+        return 4;
+    const bool fits = count >= s->layout->numeric_width &&
+                      (s->layout->separator != TIN_BLANKS || count <= s->layout->width + 1);
+    if (tin_count_role(names, TIN_ROLE_X, index) && tin_count_role(names, TIN_ROLE_Y, index) &&
+        (fits || s->layout->separator != TIN_BLANKS))
+        return 2 + fits;
+    return !is_comment && count == s->layout->width && count_numbers(s->row, NULL) == 0;
+}
+
+static void find_header(const survey *s) {
+    tin_layout *layout = s->layout;
+    tin_lines preview = tin_lines_preview(s->lines);
+    int best = 1;
+    while (look(s, &preview, layout->separator) &&
+           count_numbers(s->row, layout->is_numeric) < s->least_numbers) {
+        const bool is_comment = s->row->count == 0;
+        char **names = read_names(s);
+        const int rank = rank_header(s, names, is_comment);
+        layout->has_geometry_column |= CSLFindString(names, "WKT") >= 0;
+        if (rank >= best) {
+            best = rank;
+            CSLDestroy(layout->names);
+            layout->names = names;
+            layout->preamble = preview.number;
+        } else {
+            CSLDestroy(names);
+        }
+    }
+    if (layout->names)
+        layout->width = (size_t)CSLCount(layout->names);
+}
+
+/* With no header, the samples start at the first row with a number for x or y. */
+static void skip_titles(const survey *s) {
+    tin_layout *layout = s->layout;
+    tin_lines preview = tin_lines_preview(s->lines);
+    while (look(s, &preview, layout->separator) &&
+           (s->row->count < 2 || !(is_number(s->row, (size_t)layout->column[0]) ||
+                                   is_number(s->row, (size_t)layout->column[1]))))
+        layout->preamble = preview.number;
+}
+
+/* A column's own unambiguous numbers count first, then those of the other two. */
+static void expect_marks(const survey *s) {
+    tin_layout *layout = s->layout;
+    unsigned seen[3] = {0, 0, 0};
+    unsigned doubtful[3] = {0, 0, 0};
+    bool is_grouped = false;
+    bool is_ungrouped = false;
+    tin_lines preview = tin_lines_preview(s->lines);
+    while (look(s, &preview, layout->separator)) {
+        for (int axis = 0; axis < 3 && preview.number > layout->preamble; axis++) {
+            tin_number number;
+            if (!tin_number_parse(tin_row_cell(s->row, (size_t)layout->column[axis]), &number))
+                continue;
+            (number.is_ambiguous ? doubtful : seen)[axis] |= number.mark;
+            is_grouped |= number.is_grouped;
+            is_ungrouped |= !number.is_grouped && fabs(number.value) >= 1000;
+        }
+    }
+    const unsigned all = seen[0] | seen[1] | seen[2];
+    const unsigned both = TIN_MARK_POINT | TIN_MARK_COMMA;
+    for (int axis = 0; axis < 3; axis++) {
+        unsigned mark = seen[axis] ? seen[axis] : all;
+        /* A file that leaves its large numbers whole does not group its small ones. */
+        if (!seen[axis] && doubtful[axis] && is_ungrouped && !is_grouped)
+            mark = doubtful[axis];
+        if (!mark && layout->separator == ';' && doubtful[axis] == TIN_MARK_COMMA)
+            mark = TIN_MARK_COMMA;
+        layout->notation[axis].expected = mark == both ? TIN_MARK_UNKNOWN : (tin_mark)mark;
+        layout->notation[axis].given = (tin_mark)s->options->decimal;
+    }
+}
+
+static tin_status explain_no_numbers(const survey *s) {
+    const tin_lines *lines = s->lines;
+    tin_context *context = lines->session->context;
+    tin_lines preview = tin_lines_preview(lines);
+    while (look(s, &preview, ','))
+        s->layout->has_geometry_column |=
+            memmem(s->row->line.begin, (size_t)(s->row->line.end - s->row->line.begin), "WKT", 3) !=
+            NULL;
+    if (memchr(lines->buffer, '\0', lines->filled))
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "it is neither text nor a format that GDAL reads");
+    if (preview.next < preview.filled && !lines->at_end && preview.next < TIN_MAX_LINE_BYTES / 2)
+        return tin_fail(context, TIN_ERROR_LIMIT, "line %zu is longer than the limit of %d bytes",
+                        preview.number + 1, TIN_MAX_LINE_BYTES);
+    return tin_fail(context, TIN_ERROR_INPUT,
+                    "there are no samples: 0 of %zu lines hold numbers for x, y and z",
+                    preview.number);
+}
+
+tin_status tin_layout_detect(const tin_lines *lines, const tin_read_options *options,
+                             const char *path, tin_row *row, tin_layout *layout) {
+    survey s = {.lines = lines, .options = options, .row = row, .layout = layout};
+    if (!choose_separator(&s))
+        return explain_no_numbers(&s);
+    measure_columns(&s);
+    find_header(&s);
+    if (s.least_numbers == 1 && CSLCount(layout->names) < 3)
+        return explain_no_numbers(&s);
+    TIN_TRY(
+        tin_layout_pick_columns(lines->session, options, path, s.starts_with_fractions, layout));
+    if (!layout->names)
+        skip_titles(&s);
+    expect_marks(&s);
+    return TIN_OK;
+}

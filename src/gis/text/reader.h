@@ -1,0 +1,15 @@
+/* Samples from delimited text. GDAL's own drivers misread too much of what people save. */
+#ifndef TIN_GIS_TEXT_READER_H
+#define TIN_GIS_TEXT_READER_H
+
+#include "gis/read/samples.h"
+
+#include <cpl_vsi.h>
+#include <ogr_api.h>
+
+/* Adds the file's samples. Or, given an empty `table`, fills that with the rows as points, for OGR
+ * to filter. `*is_for_gdal` comes with a failure when the geometry is in a WKT column. */
+tin_status tin_read_text(tin_samples *samples, VSILFILE *file, const char *path, OGRLayerH table,
+                         bool *is_for_gdal);
+
+#endif

@@ -1,0 +1,37 @@
+/* The formats that a TIN can be written in, and what each needs. */
+#ifndef TIN_GIS_WRITE_FORMATS_H
+#define TIN_GIS_WRITE_FORMATS_H
+
+#include "gis/write/layers.h"
+
+#include <stdio.h>
+
+typedef enum tin_layering {
+    TIN_ONE_LAYER,   /* further layers become sibling files */
+    TIN_MANY_LAYERS, /* written all at once */
+    TIN_CONTAINER    /* layers can be added to a file that exists */
+} tin_layering;
+
+typedef struct tin_format {
+    const char *name;
+    char extension[16];
+    tin_layering layering;
+    bool is_exact;          /* keeps every bit and reports every failed write */
+    const char *companions; /* extensions of files that belong to one of this format */
+    GDALDriverH driver;     /* NULL for a mesh file */
+    void (*write_mesh)(FILE *file, const tin_view *view, const char *name);
+} tin_format;
+
+/* By `name` if that is given, and else by how `path` ends. */
+tin_status tin_format_find(tin_context *context, const char *name, const char *path,
+                           tin_format *format);
+
+bool tin_format_is(const tin_format *format, const char *name);
+
+/* A failed write shows in ferror. */
+void tin_write_2dm(FILE *file, const tin_view *view, const char *name);
+void tin_write_obj(FILE *file, const tin_view *view, const char *name);
+void tin_write_ply(FILE *file, const tin_view *view, const char *name);
+void tin_write_landxml(FILE *file, const tin_view *view, const char *name);
+
+#endif

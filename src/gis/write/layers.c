@@ -1,0 +1,245 @@
+#include "gis/write/layers.h"
+
+#include <math.h>
+
+static void add_point(OGRGeometryH geometry, const tin_coordinates *points, size_t i) {
+    OGR_G_AddPoint(geometry, points->x[i], points->y[i], points->z[i]);
+}
+
+static OGRGeometryH point_at(const tin_coordinates *points, size_t i) {
+    OGRGeometryH point = OGR_G_CreateGeometry(wkbPoint25D);
+    add_point(point, points, i);
+    return point;
+}
+
+/* The ring is filled first: a polygon takes its dimension from the rings that it is given. */
+static void add_ring(OGRGeometryH polygon, const tin_view *view, const uint32_t *vertex,
+                     size_t length) {
+    OGRGeometryH ring = OGR_G_CreateGeometry(wkbLinearRing);
+    OGR_G_SetPointCount(ring, (int)length + 1);
+    for (size_t i = 0; i <= length; i++) {
+        const uint32_t v = vertex[i % length];
+        OGR_G_SetPoint(ring, (int)i, view->vertices.x[v], view->vertices.y[v], view->vertices.z[v]);
+    }
+    OGR_G_AddGeometryDirectly(polygon, ring);
+}
+
+static double own_id(const tin_view *view, size_t slot, int detail) {
+    (void)view;
+    (void)detail;
+    return (double)slot + 1;
+}
+
+/* ---- Triangles ---- */
+
+static size_t triangle_count(const tin_view *view) {
+    return tin_model_triangle_count(view->model);
+}
+
+static OGRGeometryH triangle_geometry(const tin_view *view, size_t triangle) {
+    OGRGeometryH polygon = OGR_G_CreateGeometry(wkbPolygon25D);
+    add_ring(polygon, view, tin_model_triangles(view->model) + 3 * triangle, 3);
+    return polygon;
+}
+
+static double corner_id(const tin_view *view, size_t triangle, int corner) {
+    return tin_model_triangles(view->model)[3 * triangle + (size_t)corner] + 1.0;
+}
+
+static double neighbour_id(const tin_view *view, size_t triangle, int corner) {
+    const uint32_t neighbour = tin_model_neighbour(view->model, triangle, corner);
+    return neighbour == TIN_NONE ? NAN : neighbour + 1.0;
+}
+
+static double triangle_value(const tin_view *view, size_t triangle, int value) {
+    return tin_model_triangle_value(view->model, triangle, (tin_triangle_value)value);
+}
+
+static double rise_toward(const tin_view *view, size_t triangle, const double direction[2]) {
+    return direction[0] * triangle_value(view, triangle, TIN_TRIANGLE_DZ_DX) +
+           direction[1] * triangle_value(view, triangle, TIN_TRIANGLE_DZ_DY);
+}
+
+enum {
+    SLOPE,
+    ASPECT
+};
+
+/* In degrees. The aspect is the downhill direction, clockwise from grid north. */
+static double terrain_angle(const tin_view *view, size_t triangle, int angle) {
+    const double east = rise_toward(view, triangle, view->compass.east);
+    const double north = rise_toward(view, triangle, view->compass.north);
+    const double steepness = hypot(east, north);
+    if (angle == SLOPE)
+        return atan(steepness) * (180 / M_PI);
+    /* On a level triangle, only rounding points anywhere. */
+    return steepness < 1e-10 ? NAN : fmod(atan2(-east, -north) * (180 / M_PI) + 360, 360);
+}
+
+static const tin_field triangle_fields[] = {
+    {"tri_id", OFTInteger, 0, own_id},
+    {"v1", OFTInteger, 0, corner_id},
+    {"v2", OFTInteger, 1, corner_id},
+    {"v3", OFTInteger, 2, corner_id},
+    {"nb1", OFTInteger, 0, neighbour_id},
+    {"nb2", OFTInteger, 1, neighbour_id},
+    {"nb3", OFTInteger, 2, neighbour_id},
+    {"area", OFTReal, TIN_TRIANGLE_AREA, triangle_value},
+    {"min_angle", OFTReal, TIN_TRIANGLE_MIN_ANGLE_DEG, triangle_value},
+    {"slope", OFTReal, SLOPE, terrain_angle},
+    {"aspect", OFTReal, ASPECT, terrain_angle},
+    {"delaunay", OFTInteger, TIN_TRIANGLE_DELAUNAY, triangle_value},
+    {"n_samples", OFTInteger, TIN_TRIANGLE_SITES, triangle_value},
+    {"rmse", OFTReal, TIN_TRIANGLE_RMSE, triangle_value},
+    {"max_err", OFTReal, TIN_TRIANGLE_MAX_ERROR, triangle_value},
+    {"in_bounds", OFTInteger, TIN_TRIANGLE_IN_BOUNDS, triangle_value}, /* last: best effort only */
+};
+
+/* ---- Vertices ---- */
+
+static size_t vertex_count(const tin_view *view) {
+    return view->vertices.count;
+}
+
+static OGRGeometryH vertex_geometry(const tin_view *view, size_t vertex) {
+    return point_at(&view->vertices, vertex);
+}
+
+static double vertex_value(const tin_view *view, size_t vertex, int value) {
+    return tin_model_vertex_value(view->model, vertex, (tin_vertex_value)value);
+}
+
+static const tin_field vertex_fields[] = {
+    {"vertex_id", OFTInteger, 0, own_id},
+    {"degree", OFTInteger, TIN_VERTEX_DEGREE, vertex_value},
+    {"on_border", OFTInteger, TIN_VERTEX_ON_BORDER, vertex_value},
+    {"is_sample", OFTInteger, TIN_VERTEX_IS_SAMPLE, vertex_value},
+};
+
+/* ---- Edges: a slot is a triangle's corner, and the lower of two triangles has the edge ---- */
+
+static size_t corner_count(const tin_view *view) {
+    return 3 * triangle_count(view);
+}
+
+static double end_id(const tin_view *view, size_t slot, int end) {
+    return corner_id(view, slot / 3, ((int)(slot % 3) + 1 + end) % 3);
+}
+
+static OGRGeometryH edge_geometry(const tin_view *view, size_t slot) {
+    if (tin_model_neighbour(view->model, slot / 3, (int)(slot % 3)) < slot / 3)
+        return NULL;
+    OGRGeometryH line = OGR_G_CreateGeometry(wkbLineString25D);
+    for (int end = 0; end < 2; end++)
+        add_point(line, &view->vertices, (size_t)end_id(view, slot, end) - 1);
+    return line;
+}
+
+static double edge_is_delaunay(const tin_view *view, size_t slot, int detail) {
+    (void)detail;
+    return tin_model_edge_is_delaunay(view->model, slot / 3, (int)(slot % 3));
+}
+
+static double constant(const tin_view *view, size_t slot, int value) {
+    (void)view;
+    (void)slot;
+    return value;
+}
+
+static const tin_field edge_fields[] = {
+    {"v1", OFTInteger, 0, end_id},
+    {"v2", OFTInteger, 1, end_id},
+    {"delaunay", OFTInteger, 0, edge_is_delaunay},
+    {"breakline", OFTInteger, 0, constant}, /* a model has no constrained edges */
+};
+
+/* ---- Samples ---- */
+
+static size_t site_count(const tin_view *view) {
+    return view->sites.count;
+}
+
+static OGRGeometryH site_geometry(const tin_view *view, size_t site) {
+    return point_at(&view->sites, site);
+}
+
+static double site_value(const tin_view *view, size_t site, int value) {
+    const double found = tin_model_site_value(view->model, site, (tin_site_value)value);
+    return value == TIN_SITE_TRIANGLE ? found + 1 : found;
+}
+
+enum {
+    SOURCE_FEATURE,
+    SOURCE_INPUT
+};
+
+static double source_id(const tin_view *view, size_t site, int which) {
+    const tin_input *input = view->input;
+    const uint32_t row = tin_sites_rows(input->sites)[site];
+    if (which == SOURCE_FEATURE)
+        return (double)input->samples.id[row];
+    size_t number = 1;
+    while (number < input->source_count && input->sources[number].first <= row)
+        number++;
+    return (double)number;
+}
+
+static const tin_field site_fields[] = {
+    {"tri_id", OFTInteger, TIN_SITE_TRIANGLE, site_value},
+    {"residual", OFTReal, TIN_SITE_RESIDUAL, site_value},
+    {"b1", OFTReal, TIN_SITE_B1, site_value},
+    {"b2", OFTReal, TIN_SITE_B2, site_value},
+    {"b3", OFTReal, TIN_SITE_B3, site_value},
+    {"src_fid", OFTInteger64, SOURCE_FEATURE, source_id},
+    {"src_input", OFTInteger, SOURCE_INPUT, source_id},
+};
+
+/* ---- Boundary: a slot is a ring, and each shell makes a polygon with the holes after it ---- */
+
+static size_t ring_count(const tin_view *view) {
+    return tin_model_ring_count(view->model);
+}
+
+static OGRGeometryH part_geometry(const tin_view *view, size_t shell) {
+    size_t length = 0;
+    bool is_hole = false;
+    const uint32_t *ring = tin_model_ring(view->model, shell, &length, &is_hole);
+    if (is_hole)
+        return NULL;
+    OGRGeometryH polygon = OGR_G_CreateGeometry(wkbPolygon);
+    do {
+        add_ring(polygon, view, ring, length);
+        ring = tin_model_ring(view->model, ++shell, &length, &is_hole);
+    } while (is_hole);
+    OGR_G_FlattenTo2D(polygon);
+    return polygon;
+}
+
+#define FIELDS(fields) fields, (int)TIN_COUNT_OF(fields)
+
+const tin_layer tin_layers[TIN_LAYER_KINDS] = {
+    {"triangles", wkbPolygon25D, triangle_count, triangle_geometry, FIELDS(triangle_fields)},
+    {"vertices", wkbPoint25D, vertex_count, vertex_geometry, FIELDS(vertex_fields)},
+    {"edges", wkbLineString25D, corner_count, edge_geometry, FIELDS(edge_fields)},
+    {"samples", wkbPoint25D, site_count, site_geometry, FIELDS(site_fields)},
+    {"boundary", wkbPolygon, ring_count, part_geometry, NULL, 0},
+};
+
+int tin_layer_field_count(const tin_layer *layer, const tin_view *view) {
+    return layer->field_count - (layer->fields == triangle_fields && !view->bounds->best_effort);
+}
+
+void tin_layer_set_fields(const tin_layer *layer, const tin_view *view, size_t slot,
+                          OGRFeatureH feature, int first_field) {
+    for (int i = 0; i < tin_layer_field_count(layer, view); i++) {
+        const tin_field *field = &layer->fields[i];
+        const double value = field->value(view, slot, field->detail);
+        if (isnan(value))
+            OGR_F_SetFieldNull(feature, first_field + i);
+        else if (field->type == OFTReal)
+            OGR_F_SetFieldDouble(feature, first_field + i, value);
+        else
+            OGR_F_SetFieldInteger64(feature, first_field + i,
+                                    value < 0x1p63 ? (GIntBig)value : INT64_MAX);
+    }
+}

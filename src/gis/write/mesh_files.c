@@ -1,0 +1,150 @@
+/* The mesh formats of surveyors and modellers. Text has every digit and no exponent. */
+#include "gis/write/formats.h"
+
+#include <cpl_string.h>
+#include <math.h>
+#include <time.h>
+
+static void print_position(FILE *file, double first, double second, double z) {
+    fprintf(file, "%s %s %s", tin_exact_digits(first).text, tin_exact_digits(second).text,
+            tin_exact_digits(z).text);
+}
+
+static void print_corners(FILE *file, const tin_view *view, size_t triangle) {
+    const uint32_t *vertex = tin_model_triangles(view->model) + 3 * triangle;
+    fprintf(file, "%u %u %u", vertex[0] + 1, vertex[1] + 1, vertex[2] + 1);
+}
+
+/* A name on a line of its own kind: it can neither end the line nor close its quotes. */
+static void print_name(FILE *file, const char *name) {
+    for (; *name; name++)
+        fputc((unsigned char)*name < ' ' || strchr("\"#\\", *name) ? '_' : *name, file);
+}
+
+static const char *epsg_code(tin_crs crs) {
+    const char *authority = crs ? OSRGetAuthorityName(crs, NULL) : NULL;
+    return authority && EQUAL(authority, "EPSG") ? OSRGetAuthorityCode(crs, NULL) : NULL;
+}
+
+static void print_crs(FILE *file, const char *lead, tin_crs crs) {
+    char *wkt = tin_crs_wkt(crs);
+    for (char *at = wkt; *at; at++)
+        if ((unsigned char)*at < ' ')
+            *at = ' ';
+    if (epsg_code(crs))
+        fprintf(file, "%s crs: EPSG:%s\n", lead, epsg_code(crs));
+    else if (crs)
+        fprintf(file, "%s crs: %s\n", lead, wkt);
+    CPLFree(wkt);
+}
+
+void tin_write_2dm(FILE *file, const tin_view *view, const char *name) {
+    const tin_coordinates *v = &view->vertices;
+    fputs("MESH2D\nMESHNAME \"", file);
+    print_name(file, name);
+    fputs("\"\n", file);
+    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
+        fprintf(file, "E3T %zu ", t + 1);
+        print_corners(file, view, t);
+        fputs(" 1\n", file);
+    }
+    for (size_t i = 0; i < v->count; i++) {
+        fprintf(file, "ND %zu ", i + 1);
+        print_position(file, v->x[i], v->y[i], v->z[i]);
+        fputc('\n', file);
+    }
+}
+
+void tin_write_obj(FILE *file, const tin_view *view, const char *name) {
+    const tin_coordinates *v = &view->vertices;
+    print_crs(file, "#", view->crs);
+    fputs("o ", file);
+    print_name(file, name);
+    for (size_t i = 0; i < v->count; i++) {
+        fputs("\nv ", file);
+        print_position(file, v->x[i], v->y[i], v->z[i]);
+    }
+    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
+        fputs("\nf ", file);
+        print_corners(file, view, t);
+    }
+    fputc('\n', file);
+}
+
+void tin_write_ply(FILE *file, const tin_view *view, const char *name) {
+    const tin_coordinates *v = &view->vertices;
+    const size_t triangles = tin_model_triangle_count(view->model);
+    (void)name;
+    fprintf(file, "ply\nformat binary_%s_endian 1.0\n", CPL_IS_LSB ? "little" : "big");
+    print_crs(file, "comment", view->crs);
+    fprintf(file,
+            "element vertex %zu\nproperty double x\nproperty double y\nproperty double z\n"
+            "element face %zu\nproperty list uchar int vertex_indices\nend_header\n",
+            v->count, triangles);
+    for (size_t i = 0; i < v->count; i++)
+        fwrite((double[]){v->x[i], v->y[i], v->z[i]}, sizeof(double), 3, file);
+    for (size_t t = 0; t < triangles; t++) {
+        fputc(3, file);
+        fwrite(tin_model_triangles(view->model) + 3 * t, sizeof(uint32_t), 3, file);
+    }
+}
+
+static void print_attribute(FILE *file, const char *key, const char *value) {
+    char *escaped = CPLEscapeString(value, -1, CPLES_XML);
+    fprintf(file, " %s=\"%s\"", key, escaped);
+    CPLFree(escaped);
+}
+
+static void print_units(FILE *file, tin_crs crs) {
+    const double unit = tin_crs_map_unit(crs);
+    if (fabs(unit - 0.3048) < 1e-5)
+        fprintf(
+            file,
+            "<Units><Imperial linearUnit=\"%s\" areaUnit=\"squareFoot\" volumeUnit=\"cubicFeet\""
+            " temperatureUnit=\"fahrenheit\" pressureUnit=\"inHG\"/></Units>\n",
+            unit > 0.3048003 ? "USSurveyFoot" : "foot");
+    else
+        fputs(
+            "<Units><Metric linearUnit=\"meter\" areaUnit=\"squareMeter\" volumeUnit=\"cubicMeter\""
+            " temperatureUnit=\"celsius\" pressureUnit=\"HPA\"/></Units>\n",
+            file);
+}
+
+void tin_write_landxml(FILE *file, const tin_view *view, const char *name) {
+    const tin_coordinates *v = &view->vertices;
+    const time_t now = time(NULL);
+    struct tm utc;
+    char stamp[64] = "";
+    if (gmtime_r(&now, &utc))
+        strftime(stamp, sizeof stamp, "date=\"%Y-%m-%d\" time=\"%H:%M:%S\"", &utc);
+    fprintf(file,
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+            "<LandXML xmlns=\"http://www.landxml.org/schema/LandXML-1.2\" version=\"1.2\" %s>\n",
+            stamp);
+    print_units(file, view->crs);
+    if (view->crs) {
+        char *wkt = tin_crs_wkt(view->crs);
+        fputs("<CoordinateSystem", file);
+        if (epsg_code(view->crs))
+            print_attribute(file, "epsgCode", epsg_code(view->crs));
+        print_attribute(file, "ogcWktCode", wkt);
+        fputs("/>\n", file);
+        CPLFree(wkt);
+    }
+    fprintf(file, "<Application name=\"tinsmith\" version=\"%s\"/>\n<Surfaces><Surface",
+            tin_version());
+    print_attribute(file, "name", name);
+    fputs("><Definition surfType=\"TIN\">\n<Pnts>\n", file);
+    for (size_t i = 0; i < v->count; i++) {
+        fprintf(file, "<P id=\"%zu\">", i + 1);
+        print_position(file, v->y[i], v->x[i], v->z[i]); /* northing first */
+        fputs("</P>\n", file);
+    }
+    fputs("</Pnts>\n<Faces>\n", file);
+    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
+        fputs("<F>", file);
+        print_corners(file, view, t);
+        fputs("</F>\n", file);
+    }
+    fputs("</Faces>\n</Definition></Surface></Surfaces>\n</LandXML>\n", file);
+}

@@ -1,0 +1,231 @@
+/* Which files and layers a run will write, and whether it may. */
+#include "gis/write/output.h"
+
+#include <cpl_string.h>
+
+enum {
+    MAX_LAYER_NAME = 200
+};
+
+static bool writes(const tin_output *output, tin_layer_kind kind) {
+    return output->layers & (1U << kind);
+}
+
+bool tin_output_opens_file(const tin_output *output, tin_layer_kind kind) {
+    return writes(output, kind) && (kind == 0 || output->format.layering == TIN_ONE_LAYER);
+}
+
+tin_path tin_output_target(const tin_output *output, tin_layer_kind kind) {
+    return tin_staging_target(&output->staging, output->file_name[kind]);
+}
+
+tin_path tin_output_staged_path(const tin_output *output, tin_layer_kind kind) {
+    return tin_path_join(output->staging.fresh.text, output->file_name[kind]);
+}
+
+/* A mesh file holds only triangles, so its siblings are GeoPackages. */
+static void name_layers(tin_output *output) {
+    const char *given = output->options->layer_name;
+    const char *name = output->staging.name.text;
+    char *stem = CPLStrdup(CPLGetBasename(name));
+    if (EQUAL(CPLGetExtension(stem), "shp")) /* tin.shp.zip */
+        stem[strlen(stem) - strlen(".shp")] = '\0';
+    for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
+        const char *usual = tin_layers[kind].name;
+        output->layer_name[kind] = CPLStrdup(!given ? usual
+                                             : kind ? CPLSPrintf("%s_%s", given, usual)
+                                                    : given);
+        const char *extension = output->format.write_mesh ? ".gpkg" : name + strlen(stem);
+        const bool is_sibling = kind && output->format.layering == TIN_ONE_LAYER;
+        output->file_name[kind] =
+            CPLStrdup(is_sibling ? CPLSPrintf("%s_%s%s", stem, usual, extension) : name);
+    }
+    CPLFree(stem);
+}
+
+bool tin_output_owns_companions(const tin_output *output, tin_layer_kind kind) {
+    const tin_path shapes =
+        tin_staging_target(&output->staging, CPLResetExtension(output->file_name[kind], "shp"));
+    return tin_format_is(&output->format, "ESRI Shapefile") || !tin_path_exists(shapes.text);
+}
+
+static void list_stale_files(tin_output *output) {
+    char **companions =
+        CSLTokenizeString(output->format.companions ? output->format.companions : "");
+    for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
+        if (!tin_output_opens_file(output, kind) ||
+            !tin_path_exists(tin_output_target(output, kind).text) ||
+            !tin_output_owns_companions(output, kind))
+            continue;
+        for (char **extension = companions; extension && *extension; extension++)
+            output->stale =
+                CSLAddString(output->stale, CPLResetExtension(output->file_name[kind], *extension));
+    }
+    CSLDestroy(companions);
+}
+
+GDALDatasetH tin_output_open_earlier(const tin_output *output, unsigned flags) {
+    const char *const drivers[] = {output->format.name, NULL};
+    return GDALOpenEx(tin_output_target(output, 0).text, GDAL_OF_VECTOR | flags, drivers, NULL,
+                      NULL);
+}
+
+static tin_status refuse_existing(const tin_output *output, const char *what) {
+    return tin_fail(output->session->context, TIN_ERROR_OUTPUT,
+                    "%s already exists; -overwrite replaces it%s", what,
+                    output->format.layering == TIN_CONTAINER && !output->options->update
+                        ? ", and -update adds layers to it"
+                        : "");
+}
+
+static void warn_of_leftover(const tin_output *output, const char *what) {
+    tin_say(output->session, TIN_WARNING,
+            "%s: %s is left as it was, and may belong to an earlier TIN; --layers rewrites it",
+            output->path, what);
+}
+
+static tin_status plan_extension(tin_output *output) {
+    tin_session *session = output->session;
+    const tin_path target = tin_output_target(output, 0);
+    tin_gdal_forget(session);
+    /* A GeoPackage may hold only rasters, and then opens as vectors only for update. */
+    GDALDatasetH dataset = tin_output_open_earlier(output, GDAL_OF_RASTER);
+    dataset = dataset ? dataset : tin_output_open_earlier(output, GDAL_OF_UPDATE);
+    VSIStatBufL about;
+    if (!dataset && (!output->options->overwrite || tin_gdal_failed(session) ||
+                     (VSIStatL(target.text, &about) == 0 && VSI_ISDIR(about.st_mode))))
+        return tin_fail(session->context, TIN_ERROR_OUTPUT, "it cannot be opened as %s%s%s",
+                        output->format.name, tin_gdal_failed(session) ? ": " : "",
+                        session->gdal_error);
+    tin_status status = TIN_OK;
+    for (tin_layer_kind kind = 0; dataset && kind < TIN_LAYER_KINDS && status == TIN_OK; kind++) {
+        OGRLayerH layer = GDALDatasetGetLayerByName(dataset, output->layer_name[kind]);
+        const char *what = CPLSPrintf("the layer \"%s\"", output->layer_name[kind]);
+        if (layer && writes(output, kind) && !output->options->overwrite)
+            status = refuse_existing(output, what);
+        else if (layer && !writes(output, kind) &&
+                 GDALGetMetadataItem(layer, "TINSMITH_FORMAT", NULL))
+            warn_of_leftover(output, what);
+    }
+    output->extends = dataset != NULL;
+    if (dataset)
+        GDALClose(dataset);
+    return status;
+}
+
+static tin_status check_existing(tin_output *output) {
+    const tin_write_options *options = output->options;
+    for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
+        const tin_path table = tin_path_join("", CPLResetExtension(output->file_name[kind], "dbf"));
+        if (writes(output, kind) && !options->overwrite &&
+            tin_format_is(&output->format, "ESRI Shapefile") &&
+            !tin_path_exists(tin_output_target(output, kind).text) &&
+            tin_path_exists(tin_staging_target(&output->staging, table.text).text))
+            return refuse_existing(output, table.text);
+        VSIStatBufL about;
+        if ((kind && output->format.layering != TIN_ONE_LAYER) ||
+            VSIStatL(tin_output_target(output, kind).text, &about) != 0)
+            continue;
+        if (!writes(output, kind))
+            warn_of_leftover(output, output->file_name[kind]);
+        else if (output->format.layering == TIN_CONTAINER &&
+                 (options->overwrite || options->update))
+            TIN_TRY(plan_extension(output));
+        else if (VSI_ISDIR(about.st_mode))
+            return tin_fail(output->session->context, TIN_ERROR_OUTPUT,
+                            "%s is a folder; name a file", output->file_name[kind]);
+        else if (!options->overwrite)
+            return refuse_existing(output, kind ? output->file_name[kind] : "it");
+    }
+    return TIN_OK;
+}
+
+static tin_status plan(tin_output *output) {
+    tin_context *context = output->session->context;
+    tin_staging *staging = &output->staging;
+    const tin_format *format = &output->format;
+    const bool is_shapefile = tin_format_is(format, "ESRI Shapefile");
+    char *name = staging->name.text;
+    const char *given = output->options->layer_name;
+    if (given && (!*given || strlen(given) > MAX_LAYER_NAME))
+        return tin_fail(context, TIN_ERROR_OPTION, "-nln takes from 1 to %d bytes", MAX_LAYER_NAME);
+    if (staging->delivery == TIN_DELIVER_STDOUT || staging->delivery == TIN_DELIVER_GZIP) {
+        if (is_shapefile || (staging->delivery == TIN_DELIVER_STDOUT && output->layers > 1 &&
+                             format->layering == TIN_ONE_LAYER))
+            return tin_fail(context, TIN_ERROR_OPTION,
+                            "a stream holds one file, and this %s output needs several",
+                            format->name);
+    }
+    /* Given no extension, these drivers would make a folder. */
+    if (staging->delivery == TIN_DELIVER_STDOUT ||
+        (!*CPLGetExtension(name) && format->layering == TIN_ONE_LAYER && format->driver)) {
+        VSIStatBufL about;
+        if (staging->delivery != TIN_DELIVER_STDOUT &&
+            VSIStatL(tin_staging_target(staging, name).text, &about) == 0 &&
+            VSI_ISDIR(about.st_mode)) {
+            staging->folder = tin_staging_target(staging, name);
+            staging->name = tin_path_join("", given && !strchr(given, '/') ? given : "triangles");
+        }
+        CPLStrlcat(name, CPLSPrintf(".%s", format->extension), sizeof staging->name.text);
+    }
+    if (is_shapefile && EQUAL(CPLGetExtension(name), "shp"))
+        memcpy(name + strlen(name) - 3, "shp", 3); /* the driver knows no other case */
+    name_layers(output);
+    if (staging->delivery == TIN_DELIVER_STDOUT)
+        return TIN_OK;
+    list_stale_files(output);
+    return check_existing(output);
+}
+
+tin_status tin_output_plan(tin_session *session, const char *path, const tin_write_options *options,
+                           tin_output *output) {
+    *output = (tin_output){.session = session, .options = options, .path = path};
+    output->layers = options->layers | 1U << TIN_LAYER_TRIANGLES;
+    TIN_TRY(tin_blame(session, path, tin_staging_plan(session, path, &output->staging)));
+    const bool is_stream = output->staging.delivery == TIN_DELIVER_STDOUT;
+    TIN_TRY(tin_format_find(session->context, options->format,
+                            is_stream ? path : output->staging.name.text, &output->format));
+    /* GDAL reads this once. Left on, it drops digits that look like rounding noise. */
+    if (output->format.driver && !output->format.is_exact)
+        CPLSetConfigOption("OGR_WKT_ROUND", "NO");
+    return tin_blame(session, path, plan(output));
+}
+
+static bool is_part_of(const tin_source *source, const char *path) {
+    for (char **file = source->files; file && *file; file++)
+        if (tin_same_file(*file, path))
+            return true;
+    return false;
+}
+
+static const char *clash_with(const tin_output *output, const tin_source *source) {
+    for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
+        if (!writes(output, kind) || !is_part_of(source, tin_output_target(output, kind).text))
+            continue;
+        if (!output->extends)
+            return output->file_name[kind];
+        if (CSLFindString(source->layers, output->layer_name[kind]) >= 0)
+            return CPLSPrintf("its layer \"%s\"", output->layer_name[kind]);
+    }
+    return NULL;
+}
+
+tin_status tin_output_spare_input(const tin_output *output, const tin_source *source) {
+    if (output->staging.delivery == TIN_DELIVER_STDOUT)
+        return TIN_OK;
+    const char *clash = clash_with(output, source);
+    char **companions =
+        CSLTokenizeString(output->format.companions ? output->format.companions : "");
+    for (char **extension = companions; !clash && extension && *extension; extension++) {
+        const char *name = CPLResetExtension(output->file_name[0], *extension);
+        if (is_part_of(source, tin_staging_target(&output->staging, name).text))
+            clash = CPLResetExtension(output->file_name[0], *extension);
+    }
+    CSLDestroy(companions);
+    if (clash)
+        return tin_fail(
+            output->session->context, TIN_ERROR_OUTPUT,
+            "%s: %s belongs to the input %s, which is never overwritten; choose another name",
+            output->path, clash, source->path);
+    return TIN_OK;
+}

@@ -1,0 +1,307 @@
+#include "gis/write/staging.h"
+
+#include <cpl_string.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+tin_path tin_path_join(const char *folder, const char *name) {
+    tin_path path;
+    CPLStrlcpy(path.text, folder, sizeof path.text);
+    if (*folder && *name && folder[strlen(folder) - 1] != '/')
+        CPLStrlcat(path.text, "/", sizeof path.text);
+    CPLStrlcat(path.text, name, sizeof path.text);
+    return path;
+}
+
+bool tin_path_exists(const char *path) {
+    VSIStatBufL about;
+    return VSIStatExL(path, &about, VSI_STAT_EXISTS_FLAG) == 0;
+}
+
+bool tin_same_file(const char *a, const char *b) {
+    struct stat first;
+    struct stat second;
+    if (stat(a, &first) != 0 || stat(b, &second) != 0)
+        return strcmp(a, b) == 0;
+    return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+static tin_status fail_with_errno(tin_context *context, const char *doing) {
+    return tin_fail(context, TIN_ERROR_OUTPUT, "%s: %s", doing, strerror(errno ? errno : EIO));
+}
+
+tin_status tin_file_create(tin_context *context, const char *path, FILE **file) {
+    *file = fopen(path, "wb");
+    return *file ? TIN_OK : fail_with_errno(context, "it cannot be created");
+}
+
+tin_status tin_file_close(tin_context *context, FILE *file) {
+    const bool failed = ferror(file);
+    return fclose(file) != 0 || failed ? fail_with_errno(context, "writing failed") : TIN_OK;
+}
+
+bool tin_file_pour(FILE *from, FILE *to) {
+    char buffer[1 << 16];
+    for (size_t count = 0; (count = fread(buffer, 1, sizeof buffer, from)) > 0;)
+        if (fwrite(buffer, 1, count, to) != count)
+            return false;
+    return !ferror(from);
+}
+
+/* Where the renaming happens. */
+static tin_path real_folder(const tin_staging *staging) {
+    if (staging->delivery == TIN_DELIVER_ZIP)
+        return tin_path_join(CPLGetDirname(staging->archive.text), "");
+    if (staging->delivery == TIN_DELIVER_FILES || staging->delivery == TIN_DELIVER_GZIP)
+        return tin_path_join(*staging->folder.text ? staging->folder.text : ".", "");
+    const char *temporary = CPLGetConfigOption("CPL_TMPDIR", getenv("TMPDIR"));
+    return tin_path_join(temporary && *temporary ? temporary : "/tmp", "");
+}
+
+static tin_status choose_delivery(tin_staging *staging, tin_path *place) {
+    char *path = place->text;
+    if (STARTS_WITH(path, "/vsistdout") || EQUAL(path, "/dev/stdout") || EQUAL(path, "-")) {
+        staging->delivery = TIN_DELIVER_STDOUT;
+        *place = tin_path_join("", "tin");
+    } else if (STARTS_WITH(path, "/vsizip/")) {
+        const char *archive = path + strlen("/vsizip/");
+        const char *member = strcasestr(archive, ".zip/");
+        if (!member)
+            return tin_fail(staging->session->context, TIN_ERROR_OPTION,
+                            "name a file in the archive, as in /vsizip/tin.zip/tin.shp");
+        staging->delivery = TIN_DELIVER_ZIP;
+        CPLStrlcpy(staging->archive.text, archive, (size_t)(member - archive) + sizeof ".zip");
+    } else if (STARTS_WITH(path, "/vsigzip/")) {
+        staging->delivery = TIN_DELIVER_GZIP;
+        *place = tin_path_join("", path + strlen("/vsigzip/"));
+    } else if (STARTS_WITH(path, "/vsi")) {
+        staging->delivery = TIN_DELIVER_VIRTUAL;
+    } else if (EQUAL(CPLGetExtension(path), "gz")) {
+        staging->delivery = TIN_DELIVER_GZIP;
+    }
+    return TIN_OK;
+}
+
+tin_status tin_staging_plan(tin_session *session, const char *path, tin_staging *staging) {
+    tin_context *context = session->context;
+    *staging = (tin_staging){.session = session};
+    if (strlen(path) > PATH_MAX / 2 - 512)
+        return tin_fail(context, TIN_ERROR_LIMIT, "the path is too long");
+    tin_path place = tin_path_join("", path);
+    TIN_TRY(choose_delivery(staging, &place));
+    /* A link stays a link, and the file behind it is replaced. */
+    struct stat about;
+    tin_path resolved;
+    if (staging->delivery == TIN_DELIVER_FILES && lstat(path, &about) == 0 &&
+        S_ISLNK(about.st_mode) && realpath(path, resolved.text))
+        place = resolved;
+    if (staging->delivery == TIN_DELIVER_FILES && stat(path, &about) == 0 &&
+        !S_ISREG(about.st_mode) && !S_ISDIR(about.st_mode))
+        return tin_fail(context, TIN_ERROR_OUTPUT,
+                        "it is not an ordinary file; /vsistdout/ streams");
+    staging->folder = tin_path_join(CPLGetPath(place.text), "");
+    staging->name = tin_path_join("", CPLGetFilename(place.text));
+    if (staging->delivery == TIN_DELIVER_GZIP) {
+        if (!EQUAL(CPLGetExtension(place.text), "gz"))
+            return tin_fail(context, TIN_ERROR_OPTION,
+                            "the name of a gzipped file must end in .gz");
+        staging->name.text[strlen(staging->name.text) - strlen(".gz")] = '\0';
+    }
+    if (access(tin_path_join(real_folder(staging).text, ".").text, W_OK) != 0)
+        return fail_with_errno(context, "its folder cannot be written to");
+    return TIN_OK;
+}
+
+tin_status tin_staging_begin(tin_staging *staging) {
+    tin_path work = tin_path_join(real_folder(staging).text, ".tinsmith-XXXXXX");
+    if (!mkdtemp(work.text))
+        return fail_with_errno(staging->session->context, "its folder cannot be written to");
+    staging->work = work;
+    staging->fresh = tin_path_join(work.text, "new");
+    static const char *const rooms[] = {"new", "old", "packed"};
+    for (size_t i = 0; i < TIN_COUNT_OF(rooms); i++)
+        if (mkdir(tin_path_join(work.text, rooms[i]).text, 0777) != 0)
+            return fail_with_errno(staging->session->context, "its folder cannot be written to");
+    return TIN_OK;
+}
+
+/* The data is compressed, and what only describes it stays readable. */
+static bool is_gzipped(const tin_staging *staging, const char *name) {
+    return staging->delivery == TIN_DELIVER_GZIP &&
+           EQUAL(CPLGetExtension(name), CPLGetExtension(staging->name.text));
+}
+
+tin_path tin_staging_target(const tin_staging *staging, const char *name) {
+    tin_path target = tin_path_join(staging->folder.text, name);
+    if (is_gzipped(staging, name))
+        CPLStrlcat(target.text, ".gz", sizeof target.text);
+    return target;
+}
+
+static char **names_in(const char *folder) {
+    char **all = VSIReadDir(folder);
+    char **names = NULL;
+    for (char **name = all; name && *name; name++)
+        if (!EQUAL(*name, ".") && !EQUAL(*name, ".."))
+            names = CSLAddString(names, *name);
+    CSLDestroy(all);
+    return names;
+}
+
+static bool flush_to_disk(const char *path) {
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    const bool flushed = file >= 0 && (fsync(file) == 0 || errno == EINVAL);
+    return file >= 0 && close(file) == 0 && flushed;
+}
+
+/* A hard link keeps the earlier file in place up to the very rename that replaces it. */
+static bool replace(const char *fresh, const char *target, const char *backup) {
+    struct stat earlier;
+    const bool is_removal = access(fresh, F_OK) != 0;
+    if (lstat(target, &earlier) == 0) {
+        if ((is_removal || link(target, backup) != 0) && rename(target, backup) != 0)
+            return false;
+        if (!is_removal && S_ISREG(earlier.st_mode))
+            (void)chmod(fresh, earlier.st_mode & 0777);
+    }
+    return is_removal || rename(fresh, target) == 0;
+}
+
+static tin_status swap_in(const tin_staging *staging, const char *from, char **stale) {
+    tin_context *context = staging->session->context;
+    const tin_path folder = real_folder(staging);
+    const tin_path old = tin_path_join(staging->work.text, "old");
+    char **names = names_in(from);
+    tin_status status = TIN_OK;
+    for (char **name = names; name && *name && status == TIN_OK; name++)
+        if (!flush_to_disk(tin_path_join(from, *name).text))
+            status = fail_with_errno(context, "writing failed");
+    for (; stale && *stale; stale++)
+        if (CSLFindStringCaseSensitive(names, *stale) < 0)
+            names = CSLAddString(names, *stale);
+    if (status == TIN_OK)
+        status = tin_check_cancel(context);
+    int tried = 0;
+    for (; names && names[tried] && status == TIN_OK; tried++)
+        if (!replace(tin_path_join(from, names[tried]).text,
+                     tin_path_join(folder.text, names[tried]).text,
+                     tin_path_join(old.text, names[tried]).text))
+            status =
+                fail_with_errno(context, CPLSPrintf("%s cannot be put in place", names[tried]));
+    for (int i = 0; status != TIN_OK && i < tried; i++) {
+        const tin_path target = tin_path_join(folder.text, names[i]);
+        if (i < tried - 1)
+            (void)rename(target.text, tin_path_join(from, names[i]).text);
+        (void)rename(tin_path_join(old.text, names[i]).text, target.text);
+    }
+    CSLDestroy(names);
+    return status;
+}
+
+static bool copy_file(const char *from, const char *to) {
+    VSILFILE *source = VSIFOpenL(from, "rb");
+    VSILFILE *target = source ? VSIFOpenL(to, "wb") : NULL;
+    char buffer[1 << 16];
+    bool copied = target != NULL;
+    for (size_t count = 0; copied && (count = VSIFReadL(buffer, 1, sizeof buffer, source)) > 0;)
+        copied = VSIFWriteL(buffer, 1, count, target) == count;
+    if (source)
+        VSIFCloseL(source);
+    return target && VSIFCloseL(target) == 0 && copied;
+}
+
+/* GDAL's compressors do not report every failed write, so the copy is measured. */
+static bool copy_whole(const char *from, const char *to) {
+    VSIStatBufL source;
+    VSIStatBufL copy;
+    return copy_file(from, to) && VSIStatL(from, &source) == 0 && VSIStatL(to, &copy) == 0 &&
+           source.st_size == copy.st_size;
+}
+
+static tin_path prefixed(const char *prefix, tin_path path) {
+    tin_path whole = tin_path_join("", prefix);
+    CPLStrlcat(whole.text, path.text, sizeof whole.text);
+    return whole;
+}
+
+/* A member cannot be replaced, so the others move to a new archive. */
+static bool keep_other_members(const tin_staging *staging, const char *new_root, char **names,
+                               char **stale) {
+    const tin_path root = prefixed("/vsizip/", staging->archive);
+    char **members = VSIReadDirRecursive(root.text);
+    bool kept = members || !tin_path_exists(staging->archive.text);
+    for (char **member = members; kept && member && *member; member++) {
+        const tin_path old = tin_path_join(root.text, *member);
+        const char *name = CPLGetFilename(*member);
+        const bool is_replaced = strcmp(old.text, tin_staging_target(staging, name).text) == 0 &&
+                                 (CSLFindStringCaseSensitive(names, name) >= 0 ||
+                                  CSLFindStringCaseSensitive(stale, name) >= 0);
+        if (*name && !is_replaced)
+            kept = copy_file(old.text, tin_path_join(new_root, *member).text);
+    }
+    CSLDestroy(members);
+    return kept;
+}
+
+static bool pack(const tin_staging *staging, const char *packed, char **stale) {
+    char **names = names_in(staging->fresh.text);
+    tin_path folder =
+        staging->delivery == TIN_DELIVER_GZIP ? tin_path_join(packed, "") : staging->folder;
+    bool done = true;
+    if (staging->delivery == TIN_DELIVER_ZIP) {
+        const tin_path root =
+            prefixed("/vsizip/", tin_path_join(packed, CPLGetFilename(staging->archive.text)));
+        done = keep_other_members(staging, root.text, names, stale);
+        folder = root;
+        CPLStrlcat(folder.text,
+                   staging->folder.text + strlen("/vsizip/") + strlen(staging->archive.text),
+                   sizeof folder.text);
+    }
+    CPLSetThreadLocalConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
+    for (char **name = names; done && name && *name; name++) {
+        tin_path target = tin_path_join(folder.text, *name);
+        if (is_gzipped(staging, *name)) {
+            target = prefixed("/vsigzip/", target);
+            CPLStrlcat(target.text, ".gz", sizeof target.text);
+        }
+        done = copy_whole(tin_path_join(staging->fresh.text, *name).text, target.text);
+    }
+    CSLDestroy(names);
+    return done;
+}
+
+static tin_status send_to_stdout(const tin_staging *staging) {
+    FILE *file = fopen(tin_path_join(staging->fresh.text, staging->name.text).text, "rb");
+    const bool sent = file && tin_file_pour(file, stdout) && fflush(stdout) == 0;
+    const tin_status status =
+        sent ? TIN_OK : fail_with_errno(staging->session->context, "writing failed");
+    if (file)
+        fclose(file);
+    return status;
+}
+
+tin_status tin_staging_commit(tin_staging *staging, char **stale) {
+    tin_session *session = staging->session;
+    if (staging->delivery == TIN_DELIVER_FILES)
+        return swap_in(staging, staging->fresh.text, stale);
+    TIN_TRY(tin_check_cancel(session->context));
+    if (staging->delivery == TIN_DELIVER_STDOUT)
+        return send_to_stdout(staging);
+    const tin_path packed = tin_path_join(staging->work.text, "packed");
+    tin_gdal_forget(session);
+    errno = 0;
+    const bool is_packed = pack(staging, packed.text, stale);
+    if (tin_gdal_failed(session))
+        return tin_fail(session->context, TIN_ERROR_OUTPUT, "writing failed: %s",
+                        tin_gdal_cause(session));
+    if (!is_packed)
+        return fail_with_errno(session->context, "writing failed");
+    return staging->delivery == TIN_DELIVER_VIRTUAL ? TIN_OK : swap_in(staging, packed.text, NULL);
+}
+
+void tin_staging_end(tin_staging *staging) {
+    if (staging->work.text[0])
+        VSIRmdirRecursive(staging->work.text);
+    staging->work.text[0] = '\0';
+}

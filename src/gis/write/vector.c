@@ -1,0 +1,258 @@
+/* Layers into a file, through a GDAL driver. */
+#include "gis/write/output.h"
+
+#include <cpl_string.h>
+#include <errno.h>
+#include <math.h>
+
+enum {
+    PROGRESS_FEATURES = 2048
+};
+
+typedef struct writer {
+    const tin_output *output;
+    tin_session *session;
+    const tin_format *format;
+    const tin_view *view;
+    char **metadata;
+    GDALDatasetH dataset;
+    bool spells_geometry; /* as WKT in the first field: the CSV driver's own drops digits */
+    bool has_fields;
+    size_t written[TIN_LAYER_KINDS];
+} writer;
+
+static tin_status driver_failed(const writer *w, const char *doing) {
+    const bool is_out_of_room = errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
+    const char *cause = is_out_of_room ? strerror(errno) : tin_gdal_cause(w->session);
+    return tin_fail(w->session->context, TIN_ERROR_OUTPUT, "%s as %s failed: %s", doing,
+                    w->format->name, cause);
+}
+
+/* Enough for 17 significant digits in the smallest coordinate. */
+static int decimals_needed(const tin_view *view) {
+    double smallest = 1e17;
+    const tin_coordinates *sets[] = {&view->vertices, &view->sites};
+    for (size_t set = 0; set < 2; set++) {
+        for (size_t i = 0; i < sets[set]->count; i++) {
+            const double value[] = {sets[set]->x[i], sets[set]->y[i], sets[set]->z[i]};
+            for (int k = 0; k < 3; k++)
+                smallest = value[k] != 0 ? fmin(smallest, fabs(value[k])) : smallest;
+        }
+    }
+    return (int)fmin(fmax(17 - floor(log10(smallest)), 1), 40);
+}
+
+/* Ours come first, so that the user's replace them. */
+static char **layer_options(const writer *w) {
+    char **options = NULL;
+    if (STARTS_WITH(w->format->name, "GeoJSON"))
+        options = CSLSetNameValue(options, "COORDINATE_PRECISION",
+                                  CPLSPrintf("%d", decimals_needed(w->view)));
+    if (tin_format_is(w->format, "OpenFileGDB")) {
+        options = CSLSetNameValue(options, "ZSCALE", "1000000000");
+        options = CSLSetNameValue(
+            options, "XYSCALE", tin_crs_is_geographic(w->view->crs) ? "1000000000000" : "10000000");
+    }
+    if (w->output->format.driver)
+        options = CSLMerge(options, w->output->options->layer_options);
+    return w->spells_geometry ? CSLSetNameValue(options, "GEOMETRY", NULL) : options;
+}
+
+static tin_status add_field(const writer *w, OGRLayerH target, const char *name,
+                            OGRFieldType type) {
+    OGRFieldDefnH field = OGR_Fld_Create(name, type);
+    const OGRErr error = OGR_L_CreateField(target, field, TRUE);
+    OGR_Fld_Destroy(field);
+    return error == OGRERR_NONE ? TIN_OK : driver_failed(w, "creating a field");
+}
+
+static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *target) {
+    const tin_layer *layer = &tin_layers[kind];
+    const char *name = w->output->layer_name[kind];
+    for (int i = GDALDatasetGetLayerCount(w->dataset) - 1; w->output->extends && i >= 0; i--)
+        if (EQUAL(OGR_L_GetName(GDALDatasetGetLayer(w->dataset, i)), name) &&
+            GDALDatasetDeleteLayer(w->dataset, i) != OGRERR_NONE)
+            return driver_failed(w, "replacing a layer");
+    char **options = layer_options(w);
+    *target = GDALDatasetCreateLayer(w->dataset, name, w->spells_geometry ? NULL : w->view->crs,
+                                     w->spells_geometry ? wkbNone : layer->geometry_type, options);
+    CSLDestroy(options);
+    if (!*target)
+        return driver_failed(w, "creating a layer");
+    if (tin_format_is(w->format, "GPKG"))
+        GDALSetMetadata(*target, w->metadata, NULL);
+    if (w->spells_geometry)
+        TIN_TRY(add_field(w, *target, "WKT", OFTString));
+    for (int i = 0; w->has_fields && i < tin_layer_field_count(layer, w->view); i++)
+        TIN_TRY(add_field(w, *target, layer->fields[i].name, layer->fields[i].type));
+    /* GDAL reads no CSV with a single column. */
+    if (w->has_fields && layer->field_count == 0 && w->spells_geometry)
+        TIN_TRY(add_field(w, *target, "id", OFTInteger));
+    return TIN_OK;
+}
+
+static void print_points(FILE *text, OGRGeometryH line) {
+    for (int i = 0; i < OGR_G_GetPointCount(line); i++) {
+        fprintf(text, "%c%s %s", i ? ',' : '(', tin_exact_digits(OGR_G_GetX(line, i)).text,
+                tin_exact_digits(OGR_G_GetY(line, i)).text);
+        if (OGR_G_Is3D(line))
+            fprintf(text, " %s", tin_exact_digits(OGR_G_GetZ(line, i)).text);
+    }
+    fputc(')', text);
+}
+
+static bool set_wkt(OGRFeatureH feature, OGRGeometryH geometry) {
+    char *wkt = NULL;
+    size_t length = 0;
+    FILE *text = open_memstream(&wkt, &length);
+    if (!text)
+        return false;
+    fprintf(text, "%s%s ", OGR_G_GetGeometryName(geometry), OGR_G_Is3D(geometry) ? " Z" : "");
+    const int rings = OGR_G_GetGeometryCount(geometry);
+    for (int i = 0; i < rings; i++) {
+        fputc(i ? ',' : '(', text);
+        print_points(text, OGR_G_GetGeometryRef(geometry, i));
+    }
+    if (rings)
+        fputc(')', text);
+    else
+        print_points(text, geometry);
+    const bool is_whole = fclose(text) == 0;
+    if (is_whole)
+        OGR_F_SetFieldString(feature, 0, wkt);
+    free(wkt);
+    return is_whole;
+}
+
+static tin_status write_features(writer *w, tin_layer_kind kind, OGRLayerH target,
+                                 OGRFeatureH feature) {
+    const tin_layer *layer = &tin_layers[kind];
+    const size_t slots = layer->slot_count(w->view);
+    /* Some drivers have fields of their own, which come first. */
+    const int first_field =
+        layer->field_count ? OGR_F_GetFieldIndex(feature, layer->fields[0].name) : -1;
+    if (tin_format_is(w->format, "DXF"))
+        OGR_F_SetFieldString(feature, OGR_F_GetFieldIndex(feature, "Layer"),
+                             w->output->layer_name[kind]);
+    for (size_t slot = 0; slot < slots; slot++) {
+        if (slot % PROGRESS_FEATURES == 0)
+            TIN_TRY(
+                tin_report_progress(w->session->context, "write", (double)slot / (double)slots));
+        OGRGeometryH geometry = layer->geometry(w->view, slot);
+        if (!geometry)
+            continue;
+        bool is_set = true;
+        if (w->spells_geometry) {
+            is_set = set_wkt(feature, geometry);
+            OGR_G_DestroyGeometry(geometry);
+            if (layer->field_count == 0)
+                OGR_F_SetFieldInteger64(feature, 1, (GIntBig)w->written[kind] + 1);
+        } else {
+            OGR_F_SetGeometryDirectly(feature, geometry);
+        }
+        if (first_field >= 0)
+            tin_layer_set_fields(layer, w->view, slot, feature, first_field);
+        OGR_F_SetFID(feature, OGRNullFID);
+        if (!is_set || OGR_L_CreateFeature(target, feature) != OGRERR_NONE ||
+            tin_gdal_failed(w->session))
+            return driver_failed(w, "writing");
+        w->written[kind]++;
+    }
+    return TIN_OK;
+}
+
+static tin_status write_layers(writer *w, unsigned layers) {
+    const bool has_transactions = GDALDatasetTestCapability(w->dataset, ODsCTransactions);
+    for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
+        if (!(layers & (1U << kind)))
+            continue;
+        OGRLayerH target = NULL;
+        TIN_TRY(create_layer(w, kind, &target));
+        if (has_transactions && GDALDatasetStartTransaction(w->dataset, FALSE) != OGRERR_NONE)
+            return driver_failed(w, "writing");
+        OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(target));
+        const tin_status status = write_features(w, kind, target, feature);
+        OGR_F_Destroy(feature);
+        TIN_TRY(status);
+        if (has_transactions && GDALDatasetCommitTransaction(w->dataset) != OGRERR_NONE)
+            return driver_failed(w, "writing");
+    }
+    return TIN_OK;
+}
+
+/* The GeoJSON driver names a CRS only by its EPSG code, and with none readers assume degrees. */
+static tin_status insert_geojson_crs(const writer *w, const char *path) {
+    tin_context *context = w->session->context;
+    tin_crs crs = w->view->crs;
+    const char *authority = crs ? OSRGetAuthorityName(crs, NULL) : NULL;
+    if (!tin_format_is(w->format, "GeoJSON") || !crs || (authority && EQUAL(authority, "EPSG")) ||
+        CSLFetchBoolean(w->output->options->layer_options, "RFC7946", FALSE))
+        return TIN_OK;
+    FILE *plain = fopen(path, "rb");
+    FILE *file = NULL;
+    tin_status status = plain && fgetc(plain) == '{' && VSIUnlink(path) == 0
+                            ? tin_file_create(context, path, &file)
+                            : driver_failed(w, "writing");
+    if (status == TIN_OK) {
+        char *wkt = tin_crs_wkt(crs);
+        char *escaped = CPLEscapeString(wkt, -1, CPLES_BackslashQuotable);
+        fprintf(file, "{\n\"crs\": { \"type\": \"name\", \"properties\": { \"name\": \"%s\" } },",
+                escaped);
+        CPLFree(escaped);
+        CPLFree(wkt);
+        const bool is_copied = tin_file_pour(plain, file);
+        status = tin_file_close(context, file);
+        if (status == TIN_OK && !is_copied)
+            status = driver_failed(w, "writing");
+    }
+    if (plain)
+        fclose(plain);
+    return status;
+}
+
+/* Options such as SHPT can make even an exact driver drop heights. */
+static bool is_trusted(const writer *w) {
+    for (char **option = w->output->options->layer_options; option && *option; option++)
+        if (!STARTS_WITH_CI(*option, "SPATIAL_INDEX="))
+            return false;
+    return w->format->is_exact;
+}
+
+tin_status tin_write_vector_file(const tin_output *output, const tin_format *format,
+                                 const tin_view *view, unsigned layers, char **metadata) {
+    writer w = {.output = output,
+                .session = output->session,
+                .format = format,
+                .view = view,
+                .metadata = metadata,
+                .spells_geometry = tin_format_is(format, "CSV"),
+                .has_fields = !tin_format_is(format, "DXF")};
+    tin_layer_kind first = 0;
+    while (!(layers & (1U << first)))
+        first++;
+    const tin_path path = tin_output_staged_path(output, first);
+    /* A hatch is flat; a closed polyline keeps each corner's height. */
+    CPLSetThreadLocalConfigOption("DXF_WRITE_HATCH", "NO");
+    /* The file is ours alone until it is whole, and it is flushed then. */
+    CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
+    tin_gdal_forget(w.session);
+    errno = 0;
+    w.dataset = output->extends
+                    ? GDALOpenEx(path.text, GDAL_OF_VECTOR | GDAL_OF_UPDATE,
+                                 (const char *[]){format->name, NULL}, NULL, NULL)
+                    : GDALCreate(format->driver, path.text, 0, 0, 0, GDT_Unknown,
+                                 output->format.driver ? output->options->dataset_options : NULL);
+    tin_status status = w.dataset ? write_layers(&w, layers) : driver_failed(&w, "creating it");
+    if (w.dataset)
+        GDALClose(w.dataset);
+    CPLSetThreadLocalConfigOption("DXF_WRITE_HATCH", NULL);
+    CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", NULL);
+    TIN_TRY(status);
+    if (tin_gdal_failed(w.session) || errno == ENOSPC || errno == EFBIG || errno == EDQUOT)
+        return driver_failed(&w, "writing");
+    TIN_TRY(insert_geojson_crs(&w, path.text));
+    for (tin_layer_kind kind = first; kind < TIN_LAYER_KINDS && !is_trusted(&w); kind++)
+        if (layers & (1U << kind))
+            TIN_TRY(tin_check_written(output, view, kind, w.written[kind], metadata));
+    return TIN_OK;
+}

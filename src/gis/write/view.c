@@ -1,0 +1,52 @@
+#include "gis/write/layers.h"
+
+static tin_status place(tin_session *session, const tin_input *input, const double *xy,
+                        const double *z, size_t count, tin_coordinates *points) {
+    TIN_TRY(tin_resize(session->context, &points->x, 3 * count));
+    *points = (tin_coordinates){points->x, points->x + count, points->x + 2 * count, count};
+    for (size_t i = 0; i < count; i++) {
+        points->x[i] = xy[2 * i];
+        points->y[i] = xy[2 * i + 1];
+        points->z[i] = z[i];
+    }
+    if (!input->output)
+        return TIN_OK;
+    TIN_TRY(tin_transform(session, input->working, input->output, *points));
+    /* Across the antimeridian, longitudes run on past 180, or triangles would span the globe. */
+    double range[2][2] = {{360, -360}, {720, 0}};
+    for (size_t i = 0; i < 2 * count; i++) {
+        const size_t turned = i % 2;
+        const double x = points->x[i / 2] + (turned && points->x[i / 2] < 0 ? 360 : 0);
+        range[turned][0] = MIN(range[turned][0], x);
+        range[turned][1] = MAX(range[turned][1], x);
+    }
+    if (range[0][1] - range[0][0] > 180 && range[1][1] - range[1][0] < 180)
+        for (size_t i = 0; i < count; i++)
+            points->x[i] += points->x[i] < 0 ? 360 : 0;
+    return TIN_OK;
+}
+
+tin_status tin_view_create(tin_session *session, const tin_input *input, const tin_model *model,
+                           const tin_build_options *bounds, unsigned layers, tin_view *view) {
+    *view = (tin_view){.model = model,
+                       .input = input,
+                       .bounds = bounds,
+                       .crs = input->output ? input->output : input->working,
+                       .compass = tin_crs_compass(input->working)};
+    if (input->output)
+        tin_say(session, TIN_WARNING,
+                "the vertices are written as longitude and latitude; the promises, areas, angles "
+                "and slopes hold in the projected CRS %s",
+                tin_crs_describe(input->working).text);
+    TIN_TRY(place(session, input, tin_model_xy(model), tin_model_z(model),
+                  tin_model_vertex_count(model), &view->vertices));
+    if (!(layers & (1U << TIN_LAYER_SAMPLES)))
+        return TIN_OK;
+    return place(session, input, tin_sites_xy(input->sites), tin_sites_z(input->sites),
+                 tin_sites_count(input->sites), &view->sites);
+}
+
+void tin_view_clear(tin_session *session, tin_view *view) {
+    tin_release(session->context, view->vertices.x);
+    tin_release(session->context, view->sites.x);
+}

@@ -1,0 +1,197 @@
+/* tinsmith build: one TIN from all inputs, or with --each one from every input. */
+#include "job/report.h"
+
+#include <cpl_string.h>
+
+typedef struct batch {
+    tin_job *job;
+    char **inputs;
+    tin_build_options bounds;
+    tin_report report;
+} batch;
+
+typedef struct run {
+    tin_output output;
+    tin_input input;
+    tin_model *model;
+    tin_view view;
+} run;
+
+static void warn_of_flaws(tin_session *session, const tin_model *model) {
+    if (tin_model_is_last_resort(model))
+        tin_say(session, TIN_WARNING,
+                "no well-shaped mesh was found within these bounds, so this one is a strip of thin "
+                "triangles; a larger --max-samples or --max-degree helps");
+    if (!tin_verdict_passed(tin_model_verdict(model))) {
+        tin_describe_faults(session->context, tin_model_verdict(model));
+        tin_say(session, TIN_WARNING, "best effort: %s; those triangles have in_bounds = 0",
+                tin_context_message(session->context));
+    }
+}
+
+static tin_status make_tin(batch *b, char **inputs, const char *path, run *r) {
+    tin_session *session = &b->job->session;
+    const tin_settings *settings = &b->job->settings;
+    TIN_TRY(tin_output_plan(session, path, &settings->write, &r->output));
+    for (char **input = b->inputs; *input; input++) {
+        const tin_source named = {.path = *input, .files = (char *[]){*input, NULL}};
+        TIN_TRY(tin_output_spare_input(&r->output, &named));
+    }
+    const tin_input_request request = {.paths = inputs,
+                                       .options = &settings->read,
+                                       .keeps_ids = r->output.layers & (1U << TIN_LAYER_SAMPLES)};
+    TIN_TRY(tin_input_read(session, &request, &r->input));
+    for (size_t i = 0; i < r->input.source_count; i++)
+        TIN_TRY(tin_output_spare_input(&r->output, &r->input.sources[i]));
+    TIN_TRY(tin_input_blame(&r->input,
+                            tin_build(session->context, r->input.sites, &b->bounds, &r->model)));
+    warn_of_flaws(session, r->model);
+    TIN_TRY(tin_view_create(session, &r->input, r->model, &b->bounds, r->output.layers, &r->view));
+    return tin_output_write(&r->output, &r->view);
+}
+
+/* A single run's report is written before the TIN is put in place, so that failing to write it
+ * leaves nothing new. */
+static tin_status deliver(batch *b, run *r) {
+    tin_job *job = b->job;
+    const bool is_stream = r->output.staging.delivery == TIN_DELIVER_STDOUT;
+    const tin_path path = tin_output_target(&r->output, TIN_LAYER_TRIANGLES);
+    const tin_findings findings = {.input = &r->input,
+                                   .bounds = &b->bounds,
+                                   .verdict = tin_model_verdict(r->model),
+                                   .model = r->model,
+                                   .tin_path = is_stream ? r->output.path : path.text};
+    tin_job_pause(job);
+    if (job->settings.each)
+        TIN_TRY(tin_output_commit(&r->output));
+    if (b->report.json.file)
+        tin_json_findings(&b->report.json, job, &findings);
+    if (!job->settings.each) {
+        TIN_TRY(tin_report_stage(job, &b->report));
+        TIN_TRY(tin_output_commit(&r->output));
+        TIN_TRY(tin_report_commit(job, &b->report));
+    }
+    if (!job->settings.quiet && !is_stream)
+        tin_print_summary(job->results, &findings);
+    return TIN_OK;
+}
+
+static tin_status build_one(batch *b, char **inputs, const char *path) {
+    run r = {0};
+    tin_status status = make_tin(b, inputs, path, &r);
+    if (status == TIN_OK)
+        status = deliver(b, &r);
+    tin_view_clear(&b->job->session, &r.view);
+    tin_model_free(r.model);
+    tin_input_clear(&r.input);
+    tin_output_clear(&r.output);
+    return status;
+}
+
+/* "a/b.csv.gz" gives "b". */
+static tin_path output_for(const char *input, const char *folder, const char *suffix) {
+    tin_path stem = tin_path_join("", CPLGetBasename(input));
+    if (EQUAL(CPLGetExtension(input), "gz") || EQUAL(CPLGetExtension(stem.text), "shp"))
+        stem = tin_path_join("", CPLGetBasename(stem.text));
+    CPLStrlcat(stem.text, strchr(suffix, '.') ? "" : ".", sizeof stem.text);
+    CPLStrlcat(stem.text, suffix, sizeof stem.text);
+    return tin_path_join(folder, stem.text);
+}
+
+static tin_status build_member(batch *b, char *input, const char *path, char ***taken) {
+    tin_job *job = b->job;
+    tin_context *context = job->session.context;
+    tin_json *json = &b->report.json;
+    job->stopwatch = (tin_stopwatch){0};
+    job->session.gdal_warnings = 0;
+    CSLDestroy(job->session.warnings);
+    job->session.warnings = NULL;
+    if (json->file) {
+        tin_json_open(json, NULL, '{');
+        tin_json_text(json, "input", input);
+    }
+    tin_status status = TIN_OK;
+    if (CSLFindStringCaseSensitive(*taken, path) >= 0)
+        status = tin_fail(context, TIN_ERROR_OUTPUT,
+                          "%s: an earlier input of this batch is also written to %s", input, path);
+    else
+        status = build_one(b, (char *[]){input, NULL}, path);
+    *taken = CSLAddString(*taken, path);
+    if (json->file) {
+        tin_json_text(json, "error", status == TIN_OK ? NULL : tin_context_message(context));
+        tin_json_close(json, '}');
+    }
+    return status;
+}
+
+static tin_status build_members(batch *b, const char *folder, const char *suffix) {
+    tin_session *session = &b->job->session;
+    char **taken = NULL;
+    tin_listing failed = {""};
+    int failures = 0;
+    if (b->report.json.file)
+        tin_json_open(&b->report.json, "runs", '[');
+    tin_status status = TIN_OK;
+    for (char **input = b->inputs; *input && status != TIN_ERROR_CANCELLED; input++) {
+        status = build_member(b, *input, output_for(*input, folder, suffix).text, &taken);
+        if (status != TIN_OK && status != TIN_ERROR_CANCELLED) {
+            tin_say(session, TIN_FAILURE, "%s", tin_context_message(session->context));
+            tin_list(&failed, *input);
+            failures++;
+        }
+    }
+    CSLDestroy(taken);
+    TIN_TRY(tin_check_cancel(session->context));
+    if (b->report.json.file)
+        tin_json_close(&b->report.json, ']');
+    TIN_TRY(tin_report_stage(b->job, &b->report));
+    TIN_TRY(tin_report_commit(b->job, &b->report));
+    if (failures > 0)
+        return tin_fail(session->context, TIN_ERROR_INPUT, "%d of %d inputs failed: %s", failures,
+                        CSLCount(b->inputs), failed.text);
+    return TIN_OK;
+}
+
+/* What would fail for every input is found before the first. */
+static tin_status build_each(batch *b, const char *folder) {
+    tin_session *session = &b->job->session;
+    const tin_settings *settings = &b->job->settings;
+    tin_path name = output_for("tin", "", settings->suffix ? settings->suffix : "gpkg");
+    if (EQUAL(CPLGetExtension(name.text), "gz"))
+        name.text[strlen(name.text) - strlen(".gz")] = '\0';
+    tin_format format;
+    TIN_TRY(tin_format_find(session->context, settings->write.format, name.text, &format));
+    const char *const systems[] = {tin_assigned_crs(&settings->read), settings->read.target_crs};
+    for (size_t i = 0; i < TIN_COUNT_OF(systems); i++) {
+        tin_crs crs = NULL;
+        if (systems[i])
+            TIN_TRY(tin_crs_parse(session, i ? "-t_srs" : "-s_srs", systems[i], &crs));
+        tin_crs_free(crs);
+    }
+    VSIStatBufL about;
+    if (!STARTS_WITH(folder, "/vsi") &&
+        (VSIMkdirRecursive(folder, 0777) != 0 || VSIStatL(folder, &about) != 0 ||
+         !VSI_ISDIR(about.st_mode)))
+        return tin_fail(session->context, TIN_ERROR_OUTPUT,
+                        "%s: --each needs a folder here, and none can be made", folder);
+    TIN_TRY(tin_report_begin(b->job, &b->report));
+    return build_members(b, folder, settings->suffix ? settings->suffix : format.extension);
+}
+
+static tin_status build(batch *b, const char *output) {
+    tin_job *job = b->job;
+    TIN_TRY(tin_settings_bounds(job->session.context, &job->settings, &b->bounds));
+    if (job->settings.each)
+        return build_each(b, output);
+    TIN_TRY(tin_report_begin(job, &b->report));
+    return build_one(b, b->inputs, output);
+}
+
+tin_status tin_run_build(tin_job *job) {
+    const int last = CSLCount(job->operands) - 1;
+    batch b = {.job = job, .inputs = CSLRemoveStrings(CSLDuplicate(job->operands), last, 1, NULL)};
+    const tin_status status = build(&b, job->operands[last]);
+    tin_report_clear(&b.report);
+    CSLDestroy(b.inputs);
+    return status;
+}

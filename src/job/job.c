@@ -1,0 +1,78 @@
+#include "job/job.h"
+
+#include <cpl_string.h>
+#include <time.h>
+
+const tin_command tin_commands[] = {
+    {TIN_COMMAND_BUILD, "build", "INPUT... OUTPUT", 2,
+     "Build a TIN whose every triangle holds enough samples for a spline",
+     "  tinsmith build points.shp tin.gpkg\n"
+     "  tinsmith build survey.txt tin.xml --columns PNEZD -a_srs EPSG:2264\n"
+     "  tinsmith build soundings.csv tin.fgb -a_srs EPSG:4326 --min-samples 6 --layers all\n"
+     "  tinsmith build --each tiles/*.xyz meshes --suffix .ply\n",
+     tin_run_build},
+    {TIN_COMMAND_VERIFY, "verify", "TIN INPUT...", 2,
+     "Recheck a written TIN against its samples, by its own bounds or those given",
+     "  tinsmith verify tin.gpkg points.shp\n"
+     "  tinsmith verify tin.gpkg points.shp --max-degree 7 --json\n",
+     tin_run_verify},
+    {TIN_COMMAND_INFO, "info", "INPUT...", 1, "Show what is read, and how it is spread",
+     "  tinsmith info points.shp\n"
+     "  tinsmith info dem.tif --min-samples 21 --json\n",
+     tin_run_info},
+};
+
+const size_t tin_command_count = TIN_COUNT_OF(tin_commands);
+
+static void switch_stage(tin_stopwatch *watch, const char *stage) {
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC, &clock);
+    const double now = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
+    if (watch->since > 0)
+        watch->seconds[watch->running] += now - watch->since;
+    watch->since = 0;
+    if (!stage)
+        return;
+    int place = 0;
+    while (place < watch->count && strcmp(watch->stage[place], stage) != 0)
+        place++;
+    if (place == TIN_MAX_STAGES)
+        return;
+    watch->stage[place] = stage;
+    watch->count = MAX(watch->count, place + 1);
+    watch->running = place;
+    watch->since = now;
+}
+
+static bool follow_progress(void *user, const char *stage, double fraction) {
+    tin_job *job = user;
+    switch_stage(&job->stopwatch, stage);
+    return !job->progress || job->progress(job->session.user, stage, fraction);
+}
+
+void tin_job_pause(tin_job *job) {
+    follow_progress(job, NULL, 1);
+}
+
+tin_status tin_job_run(tin_job *job) {
+    tin_context *context = job->session.context;
+    const tin_command *command = job->command;
+    TIN_TRY(tin_settings_check(context, &job->settings, command->id, command->name));
+    if (CSLCount(job->operands) < command->least_operands)
+        return tin_fail(context, TIN_ERROR_OPTION, "%s needs %s", command->name, command->operands);
+    for (char **pair = job->settings.config; pair && *pair; pair++) {
+        char *key = NULL;
+        const char *value = CPLParseNameValue(*pair, &key);
+        if (key)
+            CPLSetConfigOption(key, value);
+        CPLFree(key);
+    }
+    tin_context_set_threads(context, job->settings.threads);
+    tin_context_set_progress(context, follow_progress, job);
+    tin_session_begin(&job->session);
+    const tin_status status = command->run(job);
+    tin_job_pause(job);
+    tin_session_end(&job->session);
+    tin_context_set_progress(context, NULL, NULL);
+    return status;
+}

@@ -1,0 +1,54 @@
+/* One run of one command. Front ends fill in a job, and show what it tells them. */
+#ifndef TIN_JOB_JOB_H
+#define TIN_JOB_JOB_H
+
+#include "job/options.h"
+
+enum {
+    TIN_MAX_STAGES = 16
+};
+
+typedef struct tin_stopwatch {
+    const char *stage[TIN_MAX_STAGES];
+    double seconds[TIN_MAX_STAGES];
+    int count;
+    int running;
+    double since;
+} tin_stopwatch;
+
+typedef struct tin_job tin_job;
+
+typedef struct tin_command {
+    tin_command_id id;
+    const char *name;
+    const char *operands;
+    int least_operands;
+    const char *purpose;
+    const char *examples;
+    tin_status (*run)(tin_job *job);
+} tin_command;
+
+extern const tin_command tin_commands[];
+extern const size_t tin_command_count;
+
+struct tin_job {
+    const tin_command *command;
+    tin_settings settings;
+    char **operands;
+    tin_session session;
+    FILE *results;
+    tin_progress *progress; /* gets session.user, and a NULL stage before results are printed */
+    tin_stopwatch stopwatch;
+};
+
+tin_status tin_job_run(tin_job *job);
+
+/* For the pipelines. */
+tin_status tin_run_build(tin_job *job);
+tin_status tin_run_verify(tin_job *job);
+tin_status tin_run_info(tin_job *job);
+
+/* Closes the running stage, so that its time is known and results can be printed. */
+void tin_job_pause(tin_job *job);
+
+#endif

@@ -1,0 +1,94 @@
+/* The one table of options. Parsers, help texts and reports are all made from it. */
+#ifndef TIN_JOB_OPTIONS_H
+#define TIN_JOB_OPTIONS_H
+
+#include "gis/write/output.h"
+
+/* Values are bits, so that an option can list its commands. */
+typedef enum tin_command_id {
+    TIN_COMMAND_BUILD = 1,
+    TIN_COMMAND_VERIFY = 2,
+    TIN_COMMAND_INFO = 4
+} tin_command_id;
+
+enum {
+    TIN_MAX_OPTIONS = 128
+};
+
+typedef struct tin_settings {
+    tin_read_options read;
+    tin_write_options write;
+    const char *report;
+    const char *suffix;
+    const char *tin_layer;
+    char **config;
+    uint32_t min_samples;
+    uint32_t max_samples;
+    uint32_t max_degree;
+    uint32_t fit_degree;
+    uint32_t domain; /* a tin_domain */
+    uint32_t threads;
+    double min_angle;
+    bool best_effort;
+    bool each;
+    bool json;
+    bool progress;
+    bool quiet;
+    bool help;
+    bool version;
+    bool is_given[TIN_MAX_OPTIONS]; /* by the option's place in the table */
+} tin_settings;
+
+/* With the type of the member of tin_settings that each is stored in. */
+typedef enum tin_option_kind {
+    TIN_OPTION_FLAG,   /* bool */
+    TIN_OPTION_TEXT,   /* const char *, borrowed */
+    TIN_OPTION_PAIRS,  /* char **: NAME=VALUE, as often as it is given */
+    TIN_OPTION_COUNT,  /* uint32_t */
+    TIN_OPTION_NUMBER, /* double, NaN if not given */
+    TIN_OPTION_BOX,    /* double[4] */
+    TIN_OPTION_CHOICE, /* uint32_t: the place of the word in `argument` */
+    TIN_OPTION_LAYERS  /* uint32_t: a set of tin_layer_kind */
+} tin_option_kind;
+
+typedef struct tin_option {
+    const char *name;
+    const char *group;
+    unsigned commands;
+    tin_option_kind kind;
+    size_t offset;
+    const char *argument; /* for a choice, its words between bars */
+    const char *help;
+    const char *preset; /* the default, as a user would write it */
+    double low;         /* the range of a count or number, unless both are 0 */
+    double high;
+    const char *alias;
+} tin_option;
+
+extern const tin_option tin_options[];
+extern const size_t tin_option_count;
+
+/* Dashes, underscores and case do not matter, so "MIN_SAMPLES" finds --min-samples. */
+const tin_option *tin_option_find(const char *name, size_t length);
+/* The option whose name is nearest to a mistyped one, or NULL. */
+const tin_option *tin_option_suggest(const char *name, size_t length);
+int tin_option_arity(const tin_option *option);
+const void *tin_option_value(const tin_settings *settings, const tin_option *option);
+
+tin_status tin_settings_init(tin_context *context, tin_settings *settings);
+void tin_settings_clear(tin_settings *settings);
+
+/* `values` has tin_option_arity strings, which must outlive the settings. */
+tin_status tin_settings_set(tin_context *context, tin_settings *settings, const tin_option *option,
+                            const char *const *values);
+bool tin_settings_has(const tin_settings *settings, const char *name);
+
+/* Refuses options that the command does not take, or that contradict each other. */
+tin_status tin_settings_check(tin_context *context, const tin_settings *settings,
+                              tin_command_id command, const char *command_name);
+
+/* The bounds with every default worked out, and checked. */
+tin_status tin_settings_bounds(tin_context *context, const tin_settings *settings,
+                               tin_build_options *bounds);
+
+#endif

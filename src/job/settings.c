@@ -1,0 +1,223 @@
+/* From the text of options to checked settings. */
+#include "gis/text/names.h"
+#include "job/options.h"
+
+#include <cpl_string.h>
+#include <math.h>
+
+enum {
+    NAME_BYTES = 32
+};
+
+/* Lower case, without dashes and underscores. */
+static void bare_name(const char *name, size_t length, char bare[NAME_BYTES]) {
+    size_t count = 0;
+    for (size_t i = 0; i < length && count + 1 < NAME_BYTES; i++)
+        if (name[i] != '-' && name[i] != '_')
+            bare[count++] = (char)(name[i] >= 'A' && name[i] <= 'Z' ? name[i] | 0x20 : name[i]);
+    bare[count] = '\0';
+}
+
+/* Levenshtein's. */
+static size_t distance_between(const char *known, const char *name, size_t length) {
+    char a[NAME_BYTES];
+    char b[NAME_BYTES];
+    bare_name(known, strlen(known), a);
+    bare_name(name, length, b);
+    size_t row[NAME_BYTES];
+    const size_t width = strlen(b);
+    for (size_t j = 0; j <= width; j++)
+        row[j] = j;
+    for (size_t i = 0; a[i]; i++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= width; j++) {
+            const size_t replaced = diagonal + (a[i] != b[j - 1]);
+            diagonal = row[j];
+            row[j] = MIN(replaced, MIN(row[j], row[j - 1]) + 1);
+        }
+    }
+    return row[width];
+}
+
+static const tin_option *find_within(const char *name, size_t length, size_t reach) {
+    for (size_t i = 0; i < tin_option_count; i++) {
+        const tin_option *option = &tin_options[i];
+        if (distance_between(option->name, name, length) <= reach ||
+            (option->alias && distance_between(option->alias, name, length) == 0))
+            return option;
+    }
+    return NULL;
+}
+
+const tin_option *tin_option_find(const char *name, size_t length) {
+    return find_within(name, length, 0);
+}
+
+const tin_option *tin_option_suggest(const char *name, size_t length) {
+    const tin_option *option = find_within(name, length, 1);
+    return option || length < 7 ? option : find_within(name, length, 2);
+}
+
+int tin_option_arity(const tin_option *option) {
+    return option->kind == TIN_OPTION_FLAG ? 0 : option->kind == TIN_OPTION_BOX ? 4 : 1;
+}
+
+const void *tin_option_value(const tin_settings *settings, const tin_option *option) {
+    return (const char *)settings + option->offset;
+}
+
+static tin_status parse_number(tin_context *context, const tin_option *option, const char *text,
+                               double *value) {
+    char *end = NULL;
+    *value = CPLStrtod(text, &end);
+    const bool is_whole = option->kind == TIN_OPTION_COUNT;
+    if (end == text || *end || !isfinite(*value) || (is_whole && *value != floor(*value)))
+        return tin_fail(context, TIN_ERROR_OPTION, "%s takes a %snumber, not \"%s\"", option->name,
+                        is_whole ? "whole " : "", text);
+    if (option->low < option->high && (*value < option->low || *value > option->high))
+        return tin_fail(context, TIN_ERROR_OPTION, "%s must be from %.10g to %.10g, not %s",
+                        option->name, option->low, option->high, text);
+    return TIN_OK;
+}
+
+static tin_status parse_box(tin_context *context, const tin_option *option,
+                            const char *const *values, double box[4]) {
+    for (int i = 0; i < 4; i++)
+        TIN_TRY(parse_number(context, option, values[i], &box[i]));
+    if (box[0] > box[2] || box[1] > box[3])
+        return tin_fail(context, TIN_ERROR_OPTION, "%s takes %s, in that order", option->name,
+                        option->argument);
+    return TIN_OK;
+}
+
+static tin_status parse_choice(tin_context *context, const tin_option *option, const char *text,
+                               uint32_t *choice) {
+    char **words = CSLTokenizeString2(option->argument, "|", 0);
+    const int place = CSLFindString(words, text);
+    CSLDestroy(words);
+    if (place < 0)
+        return tin_fail(context, TIN_ERROR_OPTION, "%s takes one of %s, not \"%s\"", option->name,
+                        option->argument, text);
+    *choice = (uint32_t)place;
+    return TIN_OK;
+}
+
+static tin_status parse_layers(tin_context *context, const char *text, uint32_t *layers) {
+    char **words = CSLTokenizeString2(text, ", ", 0);
+    tin_status status = TIN_OK;
+    for (char **word = words; *word && status == TIN_OK; word++) {
+        uint32_t found = 0;
+        tin_listing known = {""};
+        for (int kind = 0; kind < TIN_LAYER_KINDS; kind++) {
+            tin_list(&known, tin_layers[kind].name);
+            if (EQUAL(*word, "all") || EQUAL(*word, tin_layers[kind].name))
+                found |= 1U << kind;
+        }
+        if (!found)
+            status = tin_fail(context, TIN_ERROR_OPTION, "--layers takes %s or all, not \"%s\"",
+                              known.text, *word);
+        *layers |= found;
+    }
+    CSLDestroy(words);
+    return status;
+}
+
+static tin_status store(tin_context *context, tin_settings *settings, const tin_option *option,
+                        const char *const *values) {
+    void *member = (char *)settings + option->offset;
+    double number = 0;
+    switch (option->kind) {
+    case TIN_OPTION_FLAG:
+        *(bool *)member = true;
+        break;
+    case TIN_OPTION_TEXT:
+        *(const char **)member = values[0];
+        break;
+    case TIN_OPTION_PAIRS:
+        if (!strchr(values[0], '='))
+            return tin_fail(context, TIN_ERROR_OPTION, "%s takes NAME=VALUE, not \"%s\"",
+                            option->name, values[0]);
+        *(char ***)member = CSLAddString(*(char ***)member, values[0]);
+        break;
+    case TIN_OPTION_COUNT:
+        TIN_TRY(parse_number(context, option, values[0], &number));
+        *(uint32_t *)member = (uint32_t)number;
+        break;
+    case TIN_OPTION_NUMBER:
+        return parse_number(context, option, values[0], member);
+    case TIN_OPTION_BOX:
+        return parse_box(context, option, values, member);
+    case TIN_OPTION_CHOICE:
+        return parse_choice(context, option, values[0], member);
+    case TIN_OPTION_LAYERS:
+        return parse_layers(context, values[0], member);
+    }
+    return TIN_OK;
+}
+
+tin_status tin_settings_init(tin_context *context, tin_settings *settings) {
+    *settings = (tin_settings){.read = {.window = {NAN, NAN, NAN, NAN}, .nodata = NAN}};
+    for (size_t i = 0; i < tin_option_count; i++)
+        if (tin_options[i].preset)
+            TIN_TRY(store(context, settings, &tin_options[i], &tin_options[i].preset));
+    return TIN_OK;
+}
+
+void tin_settings_clear(tin_settings *settings) {
+    for (size_t i = 0; i < tin_option_count; i++)
+        if (tin_options[i].kind == TIN_OPTION_PAIRS)
+            CSLDestroy(*(char **const *)tin_option_value(settings, &tin_options[i]));
+}
+
+tin_status tin_settings_set(tin_context *context, tin_settings *settings, const tin_option *option,
+                            const char *const *values) {
+    settings->is_given[option - tin_options] = true;
+    return store(context, settings, option, values);
+}
+
+bool tin_settings_has(const tin_settings *settings, const char *name) {
+    const tin_option *option = tin_option_find(name, strlen(name));
+    return option && settings->is_given[option - tin_options];
+}
+
+tin_status tin_settings_check(tin_context *context, const tin_settings *settings,
+                              tin_command_id command, const char *command_name) {
+    for (size_t i = 0; i < tin_option_count; i++)
+        if (settings->is_given[i] && !(tin_options[i].commands & command))
+            return tin_fail(context, TIN_ERROR_OPTION, "%s does not take %s", command_name,
+                            tin_options[i].name);
+    static const char *const rivals[][2] = {
+        {"-s_srs", "-a_srs"}, {"-sql", "-layer"}, {"--columns", "-zfield"}};
+    for (size_t i = 0; i < TIN_COUNT_OF(rivals); i++)
+        if (tin_settings_has(settings, rivals[i][0]) && tin_settings_has(settings, rivals[i][1]))
+            return tin_fail(context, TIN_ERROR_OPTION, "give %s or %s, not both", rivals[i][0],
+                            rivals[i][1]);
+    if (settings->suffix && !settings->each)
+        return tin_fail(context, TIN_ERROR_OPTION, "--suffix goes with --each");
+    if (settings->read.z_factor == 0)
+        return tin_fail(context, TIN_ERROR_OPTION, "--z-factor must not be 0");
+    if (settings->report && !EQUAL(CPLGetExtension(settings->report), "json"))
+        return tin_fail(context, TIN_ERROR_OPTION, "--report takes a name that ends in .json");
+    int index[3];
+    const char *columns = settings->read.columns;
+    if (columns && tin_parse_columns(context, columns, NULL, index) == TIN_ERROR_OPTION)
+        return TIN_ERROR_OPTION;
+    return TIN_OK;
+}
+
+tin_status tin_settings_bounds(tin_context *context, const tin_settings *settings,
+                               tin_build_options *bounds) {
+    const uint32_t degree = settings->fit_degree;
+    tin_build_defaults(bounds);
+    bounds->min_samples = tin_settings_has(settings, "--min-samples")
+                              ? settings->min_samples
+                              : (degree + 1) * (degree + 2) / 2;
+    bounds->max_samples =
+        settings->max_samples ? settings->max_samples : 3 * bounds->min_samples - 1;
+    bounds->max_degree = settings->max_degree;
+    bounds->domain = (tin_domain)settings->domain;
+    bounds->best_effort = settings->best_effort;
+    bounds->min_angle_deg = settings->min_angle;
+    size_t triangles = 0;
+    return tin_build_estimate(context, 0, bounds, &triangles);
+}
