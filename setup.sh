@@ -1,7 +1,7 @@
 #!/bin/bash
 # Installs what is missing on Debian 12.
 #   setup.sh            to build the program
-#   setup.sh GROUP...   also for: test, lint, bench, fuzz, samples
+#   setup.sh GROUP...   also for: test, lint, bench, fuzz, judge, samples
 set -euo pipefail
 
 packages=(build-essential cmake ninja-build pkg-config libgdal-dev libproj-dev)
@@ -11,9 +11,10 @@ for group in "$@"; do
     lint) packages+=(clang-format clang-tidy flake8 mypy shellcheck git) ;;
     bench) packages+=(libcgal-dev python3-gdal python3-numpy time) ;;
     fuzz) packages+=(clang libclang-rt-14-dev) ;;
+    judge) packages+=(python3-gdal python3-numpy python3-scipy) ;;
     samples) packages+=(python3-gdal python3-numpy python3-matplotlib python-matplotlib-data) ;;
     *)
-        echo "setup.sh: \"$group\" is not one of: test, lint, bench, fuzz, samples" >&2
+        echo "setup.sh: \"$group\" is not one of: test, lint, bench, fuzz, judge, samples" >&2
         exit 2
         ;;
     esac

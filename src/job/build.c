@@ -168,10 +168,7 @@ static tin_status build_each(batch *b, const char *folder) {
             TIN_TRY(tin_crs_parse(session, i ? "-t_srs" : "-s_srs", systems[i], &crs));
         tin_crs_free(crs);
     }
-    VSIStatBufL about;
-    if (!STARTS_WITH(folder, "/vsi") &&
-        (VSIMkdirRecursive(folder, 0777) != 0 || VSIStatL(folder, &about) != 0 ||
-         !VSI_ISDIR(about.st_mode)))
+    if (!STARTS_WITH(folder, "/vsi") && !tin_make_folder(folder))
         return tin_fail(session->context, TIN_ERROR_OUTPUT,
                         "%s: --each needs a folder here, and none can be made", folder);
     TIN_TRY(tin_report_begin(b->job, &b->report));

@@ -1,6 +1,7 @@
 /* Decides who reads a path: our text reader, or GDAL as vectors or as a raster. */
 #include "gis/read/source.h"
 
+#include "gis/files.h"
 #include "gis/text/names.h"
 #include "gis/text/reader.h"
 
@@ -105,9 +106,11 @@ static tin_status read_text(tin_samples *samples, const char *path, tin_source *
 static tin_status read_dataset(tin_samples *samples, const char *path, tin_source *source) {
     tin_session *session = samples->session;
     const tin_read_options *options = samples->options;
+    /* Else the XYZ raster driver claims a table first. */
+    const unsigned rasters = has_extension(path, "csv tsv psv") ? 0 : GDAL_OF_RASTER;
     tin_gdal_forget(session);
-    GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR,
-                                      NULL, (const char *const *)options->open_options, NULL);
+    GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR | rasters | GDAL_OF_VERBOSE_ERROR, NULL,
+                                      (const char *const *)options->open_options, NULL);
     if (!dataset)
         return tin_fail(session->context, TIN_ERROR_INPUT, "it cannot be opened: %s",
                         tin_gdal_cause(session));
@@ -206,7 +209,7 @@ static tin_status read_path(tin_samples *samples, char **path, tin_source *sourc
 }
 
 tin_status tin_read_source(tin_samples *samples, tin_source *source) {
-    if (strlen(source->path) > PATH_MAX / 2 - 64)
+    if (strlen(source->path) > TIN_MAX_PATH_BYTES)
         return tin_fail(samples->session->context, TIN_ERROR_LIMIT, "the path is too long");
     char *path = virtual_path(source->path);
     source->first = samples->count;

@@ -1,7 +1,7 @@
 #include "gis/read/stored_tin.h"
 
+#include "gis/files.h"
 #include "gis/metadata.h"
-#include "gis/write/staging.h"
 
 #include <cpl_string.h>
 #include <math.h>
@@ -104,7 +104,7 @@ static tin_status read_layer(tin_stored *tin, GDALDatasetH dataset, const char *
 tin_status tin_stored_read(tin_session *session, const char *path, const char *layer,
                            tin_stored *tin) {
     *tin = (tin_stored){.session = session};
-    if (strlen(path) > PATH_MAX / 2 - 512)
+    if (strlen(path) > TIN_MAX_PATH_BYTES)
         return tin_fail(session->context, TIN_ERROR_LIMIT, "the path is too long");
     /* The sidecar of a gzipped file is named after what is inside. */
     tin_path plain =

@@ -35,11 +35,17 @@ static size_t count_numbers(const tin_row *row, const bool *among) {
     return count;
 }
 
+/* In "1 , 2 , 3" the blanks only pad. */
+static bool has_lone_comma(const tin_row *row) {
+    return row->count > 1 && row->cell[1].end - row->cell[1].begin == 1 &&
+           *row->cell[1].begin == ',';
+}
+
 static size_t count_sample_rows(const survey *s, char separator) {
     size_t rows = 0;
     tin_lines preview = tin_lines_preview(s->lines);
     while (rows < SURVEYED_LINES && look(s, &preview, separator))
-        rows += count_numbers(s->row, NULL) >= s->least_numbers;
+        rows += count_numbers(s->row, NULL) >= s->least_numbers && !has_lone_comma(s->row);
     return rows;
 }
 
@@ -90,24 +96,45 @@ static void measure_columns(survey *s) {
     }
 }
 
-/* Between blanks, a unit in brackets belongs to the name before it, and if that leaves too many
- * names, so does every word that follows a single space. */
+static bool is_unit(const tin_row *row, size_t word) {
+    return row->cell[word].begin < row->cell[word].end && strchr("([", *row->cell[word].begin);
+}
+
+static bool follows_one_space(const tin_row *row, size_t word) {
+    const char *begin = row->cell[word].begin;
+    return begin - row->cell[word - 1].end == 1 && begin[-1] == ' ';
+}
+
+/* As "Point No". */
+static bool continues_id(const tin_row *row, size_t word) {
+    char *name = tin_span_to_utf8((tin_span){row->cell[word - 1].begin, row->cell[word].end});
+    const bool is_id = tin_role_of(name) == TIN_ROLE_ID;
+    CPLFree(name);
+    return is_id;
+}
+
+/* Between blanks, a name may be several words. Each rule joins words to the one before them, as
+ * long as there are too many names and it does not leave too few. */
 static void join_words(tin_row *row, size_t width) {
-    for (int pass = 0; pass < 2; pass++) {
-        size_t kept = 0;
-        for (size_t i = 0; i < row->count; i++) {
-            const tin_span word = row->cell[i];
-            const bool joins = kept > 0 && (pass == 0 ? *word.begin == '(' || *word.begin == '['
-                                                      : word.begin - row->cell[kept - 1].end == 1 &&
-                                                            word.begin[-1] == ' ');
-            if (joins)
-                row->cell[kept - 1].end = word.end;
+    static bool (*const rules[])(const tin_row *, size_t) = {is_unit, follows_one_space,
+                                                             continues_id};
+    for (size_t rule = 0; rule < TIN_COUNT_OF(rules) && row->count > width; rule++) {
+        bool joins[TIN_MAX_COLUMNS] = {false};
+        size_t kept = row->count;
+        for (size_t i = 1; i < row->count; i++) {
+            joins[i] = rules[rule](row, i);
+            kept -= joins[i];
+        }
+        if (kept < width)
+            continue;
+        kept = 1;
+        for (size_t i = 1; i < row->count; i++) {
+            if (joins[i])
+                row->cell[kept - 1].end = row->cell[i].end;
             else
-                row->cell[kept++] = word;
+                row->cell[kept++] = row->cell[i];
         }
         row->count = kept;
-        if (kept <= width + 1)
-            return;
     }
 }
 
@@ -138,11 +165,17 @@ static int rank_header(const survey *s, char **names, bool is_comment) {
     if (tin_columns_are_named(options->columns) &&
         tin_parse_columns(context, options->columns, names, index) == TIN_OK)
         return 4;
-    const bool fits = count >= s->layout->numeric_width &&
-                      (s->layout->separator != TIN_BLANKS || count <= s->layout->width + 1);
-    if (tin_count_role(names, TIN_ROLE_X, index) && tin_count_role(names, TIN_ROLE_Y, index) &&
-        (fits || s->layout->separator != TIN_BLANKS))
-        return 2 + fits;
+    const tin_layout *layout = s->layout;
+    if (tin_count_role(names, TIN_ROLE_X, &index[0]) &&
+        tin_count_role(names, TIN_ROLE_Y, &index[1])) {
+        if (layout->separator != TIN_BLANKS)
+            return count >= layout->numeric_width ? 3 : 2;
+        /* A spare word before x and y would shift them; one after them names an empty column. */
+        if (count >= layout->numeric_width &&
+            (count <= layout->width || MIN(index[0], index[1]) == 0 ||
+             (MIN(index[0], index[1]) == 1 && tin_role_of(names[0]) == TIN_ROLE_ID)))
+            return 3;
+    }
     return !is_comment && count == s->layout->width && count_numbers(s->row, NULL) == 0;
 }
 

@@ -15,6 +15,7 @@ typedef struct reader {
     OGRLayerH table;
     double file_bytes;  /* 0 if unknown */
     size_t last_column; /* of x, y and z */
+    bool has_begun;
     tin_lines lines;
     tin_layout layout;
     tin_row row;
@@ -80,6 +81,18 @@ static tin_status check_width(const reader *r, double value[3]) {
     return TIN_OK;
 }
 
+/* A spreadsheet's row of sums has numbers, but is no place. */
+static bool is_total(const tin_row *row) {
+    static const char *const labels[] = {"total",  "totals",  "sum", "summe",
+                                         "gesamt", "average", "mean"};
+    const tin_span label = row->cell[0];
+    const size_t length = (size_t)(label.end - label.begin);
+    for (size_t i = 0; length >= 3 && *label.begin >= 'A' && i < TIN_COUNT_OF(labels); i++)
+        if (length == strlen(labels[i]) && EQUALN(label.begin, labels[i], length))
+            return true;
+    return false;
+}
+
 static tin_status take_row(reader *r) {
     tin_layout *layout = &r->layout;
     double value[3];
@@ -87,6 +100,12 @@ static tin_status take_row(reader *r) {
         TIN_TRY(tin_notation_read(r->context, &layout->notation[axis],
                                   tin_row_cell(&r->row, (size_t)layout->column[axis]),
                                   &value[axis]));
+    /* Words between the header and the first sample, such as units, belong to the header. */
+    r->has_begun |= !isnan(value[0]) || !isnan(value[1]) || !isnan(value[2]);
+    if (!r->has_begun)
+        return TIN_OK;
+    if (is_total(&r->row))
+        value[0] = value[1] = NAN;
     if (r->row.count != layout->width)
         TIN_TRY(check_width(r, value));
     if (r->table)
@@ -96,12 +115,16 @@ static tin_status take_row(reader *r) {
     return tin_samples_add(r->samples, value[0], value[1], value[2], (int64_t)r->lines.number);
 }
 
-/* A comment with numbers for x and y may be a point called "#7", so it is counted as skipped. */
+/* What looks like a comment may be a point called "#7", or start with a spreadsheet's "#N/A". */
 static void count_commented_point(reader *r) {
+    if (!tin_row_split(r->row.line, r->layout.separator, &r->row) ||
+        r->row.count != r->layout.width)
+        return;
+    int numbers = 0;
     tin_number number;
-    if (tin_row_split(r->row.line, r->layout.separator, &r->row) &&
-        tin_number_parse(tin_row_cell(&r->row, (size_t)r->layout.column[0]), &number) &&
-        tin_number_parse(tin_row_cell(&r->row, (size_t)r->layout.column[1]), &number))
+    for (int axis = 0; axis < 3; axis++)
+        numbers += tin_number_parse(tin_row_cell(&r->row, (size_t)r->layout.column[axis]), &number);
+    if (numbers >= 2)
         tin_samples_skip(r->samples, TIN_SKIP_NO_POSITION, (int64_t)r->lines.number);
 }
 

@@ -5,50 +5,6 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-tin_path tin_path_join(const char *folder, const char *name) {
-    tin_path path;
-    CPLStrlcpy(path.text, folder, sizeof path.text);
-    if (*folder && *name && folder[strlen(folder) - 1] != '/')
-        CPLStrlcat(path.text, "/", sizeof path.text);
-    CPLStrlcat(path.text, name, sizeof path.text);
-    return path;
-}
-
-bool tin_path_exists(const char *path) {
-    VSIStatBufL about;
-    return VSIStatExL(path, &about, VSI_STAT_EXISTS_FLAG) == 0;
-}
-
-bool tin_same_file(const char *a, const char *b) {
-    struct stat first;
-    struct stat second;
-    if (stat(a, &first) != 0 || stat(b, &second) != 0)
-        return strcmp(a, b) == 0;
-    return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
-static tin_status fail_with_errno(tin_context *context, const char *doing) {
-    return tin_fail(context, TIN_ERROR_OUTPUT, "%s: %s", doing, strerror(errno ? errno : EIO));
-}
-
-tin_status tin_file_create(tin_context *context, const char *path, FILE **file) {
-    *file = fopen(path, "wb");
-    return *file ? TIN_OK : fail_with_errno(context, "it cannot be created");
-}
-
-tin_status tin_file_close(tin_context *context, FILE *file) {
-    const bool failed = ferror(file);
-    return fclose(file) != 0 || failed ? fail_with_errno(context, "writing failed") : TIN_OK;
-}
-
-bool tin_file_pour(FILE *from, FILE *to) {
-    char buffer[1 << 16];
-    for (size_t count = 0; (count = fread(buffer, 1, sizeof buffer, from)) > 0;)
-        if (fwrite(buffer, 1, count, to) != count)
-            return false;
-    return !ferror(from);
-}
-
 /* Where the renaming happens. */
 static tin_path real_folder(const tin_staging *staging) {
     if (staging->delivery == TIN_DELIVER_ZIP)
@@ -86,7 +42,7 @@ static tin_status choose_delivery(tin_staging *staging, tin_path *place) {
 tin_status tin_staging_plan(tin_session *session, const char *path, tin_staging *staging) {
     tin_context *context = session->context;
     *staging = (tin_staging){.session = session};
-    if (strlen(path) > PATH_MAX / 2 - 512)
+    if (strlen(path) > TIN_MAX_PATH_BYTES)
         return tin_fail(context, TIN_ERROR_LIMIT, "the path is too long");
     tin_path place = tin_path_join("", path);
     TIN_TRY(choose_delivery(staging, &place));
@@ -109,20 +65,21 @@ tin_status tin_staging_plan(tin_session *session, const char *path, tin_staging 
         staging->name.text[strlen(staging->name.text) - strlen(".gz")] = '\0';
     }
     if (access(tin_path_join(real_folder(staging).text, ".").text, W_OK) != 0)
-        return fail_with_errno(context, "its folder cannot be written to");
+        return tin_fail_with_errno(context, "its folder cannot be written to");
     return TIN_OK;
 }
 
 tin_status tin_staging_begin(tin_staging *staging) {
     tin_path work = tin_path_join(real_folder(staging).text, ".tinsmith-XXXXXX");
     if (!mkdtemp(work.text))
-        return fail_with_errno(staging->session->context, "its folder cannot be written to");
+        return tin_fail_with_errno(staging->session->context, "its folder cannot be written to");
     staging->work = work;
     staging->fresh = tin_path_join(work.text, "new");
     static const char *const rooms[] = {"new", "old", "packed"};
     for (size_t i = 0; i < TIN_COUNT_OF(rooms); i++)
         if (mkdir(tin_path_join(work.text, rooms[i]).text, 0777) != 0)
-            return fail_with_errno(staging->session->context, "its folder cannot be written to");
+            return tin_fail_with_errno(staging->session->context,
+                                       "its folder cannot be written to");
     return TIN_OK;
 }
 
@@ -176,7 +133,7 @@ static tin_status swap_in(const tin_staging *staging, const char *from, char **s
     tin_status status = TIN_OK;
     for (char **name = names; name && *name && status == TIN_OK; name++)
         if (!flush_to_disk(tin_path_join(from, *name).text))
-            status = fail_with_errno(context, "writing failed");
+            status = tin_fail_with_errno(context, "writing failed");
     for (; stale && *stale; stale++)
         if (CSLFindStringCaseSensitive(names, *stale) < 0)
             names = CSLAddString(names, *stale);
@@ -188,7 +145,7 @@ static tin_status swap_in(const tin_staging *staging, const char *from, char **s
                      tin_path_join(folder.text, names[tried]).text,
                      tin_path_join(old.text, names[tried]).text))
             status =
-                fail_with_errno(context, CPLSPrintf("%s cannot be put in place", names[tried]));
+                tin_fail_with_errno(context, CPLSPrintf("%s cannot be put in place", names[tried]));
     for (int i = 0; status != TIN_OK && i < tried; i++) {
         const tin_path target = tin_path_join(folder.text, names[i]);
         if (i < tried - 1)
@@ -275,7 +232,7 @@ static tin_status send_to_stdout(const tin_staging *staging) {
     FILE *file = fopen(tin_path_join(staging->fresh.text, staging->name.text).text, "rb");
     const bool sent = file && tin_file_pour(file, stdout) && fflush(stdout) == 0;
     const tin_status status =
-        sent ? TIN_OK : fail_with_errno(staging->session->context, "writing failed");
+        sent ? TIN_OK : tin_fail_with_errno(staging->session->context, "writing failed");
     if (file)
         fclose(file);
     return status;
@@ -296,7 +253,7 @@ tin_status tin_staging_commit(tin_staging *staging, char **stale) {
         return tin_fail(session->context, TIN_ERROR_OUTPUT, "writing failed: %s",
                         tin_gdal_cause(session));
     if (!is_packed)
-        return fail_with_errno(session->context, "writing failed");
+        return tin_fail_with_errno(session->context, "writing failed");
     return staging->delivery == TIN_DELIVER_VIRTUAL ? TIN_OK : swap_in(staging, packed.text, NULL);
 }
 

@@ -3,20 +3,7 @@
 #ifndef TIN_GIS_WRITE_STAGING_H
 #define TIN_GIS_WRITE_STAGING_H
 
-#include "gis/session.h"
-
-#include <limits.h>
-#include <stdio.h>
-
-/* Paths that users give are refused at half this length, so every derived one fits. */
-typedef struct tin_path {
-    char text[PATH_MAX];
-} tin_path;
-
-tin_path tin_path_join(const char *folder, const char *name);
-bool tin_path_exists(const char *path);
-/* Through links and other spellings too. */
-bool tin_same_file(const char *a, const char *b);
+#include "gis/files.h"
 
 typedef enum tin_delivery {
     TIN_DELIVER_FILES,
@@ -46,11 +33,5 @@ tin_path tin_staging_target(const tin_staging *staging, const char *name);
 /* Puts all fresh files in place and removes the `stale` names, or leaves all as it was. */
 tin_status tin_staging_commit(tin_staging *staging, char **stale);
 void tin_staging_end(tin_staging *staging);
-
-tin_status tin_file_create(tin_context *context, const char *path, FILE **file);
-/* Fails if any write did. */
-tin_status tin_file_close(tin_context *context, FILE *file);
-/* Appends the rest of `from`. */
-bool tin_file_pour(FILE *from, FILE *to);
 
 #endif

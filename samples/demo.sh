@@ -1,0 +1,19 @@
+#!/bin/bash
+# Builds tinsmith, and with it two TINs of the Jacksboro fault, into out/.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+build=${BUILD_DIR:-build}
+
+./setup.sh
+cmake -S . -B "$build" -DCMAKE_BUILD_TYPE=Release >/dev/null
+cmake --build "$build" --parallel "$(nproc)" >/dev/null
+mkdir -p out
+
+show() {
+    printf '\n$ tinsmith %s\n' "$*"
+    "$build/tinsmith" "$@"
+}
+show info samples/jacksboro.gpkg
+show build samples/jacksboro.gpkg out/tin.gpkg --layers all -overwrite
+show verify out/tin.gpkg samples/jacksboro.gpkg
+show build samples/jacksboro_lonlat.shp out/tin.shp --min-samples 6 -overwrite

@@ -1,0 +1,59 @@
+#include "gis/files.h"
+
+#include <cpl_string.h>
+#include <errno.h>
+#include <unistd.h>
+
+tin_path tin_path_join(const char *folder, const char *name) {
+    tin_path path;
+    CPLStrlcpy(path.text, folder, sizeof path.text);
+    if (*folder && *name && folder[strlen(folder) - 1] != '/')
+        CPLStrlcat(path.text, "/", sizeof path.text);
+    CPLStrlcat(path.text, name, sizeof path.text);
+    return path;
+}
+
+bool tin_path_exists(const char *path) {
+    VSIStatBufL about;
+    return VSIStatExL(path, &about, VSI_STAT_EXISTS_FLAG) == 0;
+}
+
+bool tin_make_folder(const char *path) {
+    tin_path parent = tin_path_join(path, ".");
+    for (char *slash = strchr(parent.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        (void)mkdir(parent.text, 0777);
+        *slash = '/';
+    }
+    return access(parent.text, F_OK) == 0;
+}
+
+bool tin_same_file(const char *a, const char *b) {
+    struct stat first;
+    struct stat second;
+    if (stat(a, &first) != 0 || stat(b, &second) != 0)
+        return strcmp(a, b) == 0;
+    return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+tin_status tin_fail_with_errno(tin_context *context, const char *doing) {
+    return tin_fail(context, TIN_ERROR_OUTPUT, "%s: %s", doing, strerror(errno ? errno : EIO));
+}
+
+tin_status tin_file_create(tin_context *context, const char *path, FILE **file) {
+    *file = fopen(path, "wb");
+    return *file ? TIN_OK : tin_fail_with_errno(context, "it cannot be created");
+}
+
+tin_status tin_file_close(tin_context *context, FILE *file) {
+    const bool failed = ferror(file);
+    return fclose(file) != 0 || failed ? tin_fail_with_errno(context, "writing failed") : TIN_OK;
+}
+
+bool tin_file_pour(FILE *from, FILE *to) {
+    char buffer[1 << 16];
+    for (size_t count = 0; (count = fread(buffer, 1, sizeof buffer, from)) > 0;)
+        if (fwrite(buffer, 1, count, to) != count)
+            return false;
+    return !ferror(from);
+}

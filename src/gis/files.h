@@ -1,0 +1,34 @@
+/* Paths and plain files. */
+#ifndef TIN_GIS_FILES_H
+#define TIN_GIS_FILES_H
+
+#include "gis/session.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+enum {
+    TIN_MAX_PATH_BYTES = 1500
+};
+
+/* Paths that users give are refused beyond TIN_MAX_PATH_BYTES, so every derived one fits. */
+typedef struct tin_path {
+    char text[PATH_MAX];
+} tin_path;
+
+tin_path tin_path_join(const char *folder, const char *name);
+bool tin_path_exists(const char *path);
+/* With its parents. True if it is there afterwards. */
+bool tin_make_folder(const char *path);
+/* Through links and other spellings too. */
+bool tin_same_file(const char *a, const char *b);
+
+tin_status tin_fail_with_errno(tin_context *context, const char *doing);
+
+tin_status tin_file_create(tin_context *context, const char *path, FILE **file);
+/* Fails if any write did. */
+tin_status tin_file_close(tin_context *context, FILE *file);
+/* Appends the rest of `from`. */
+bool tin_file_pour(FILE *from, FILE *to);
+
+#endif

@@ -1,0 +1,148 @@
+"""Nothing that exists is lost, whatever goes wrong."""
+import os
+import resource
+import select
+import signal
+import sqlite3
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import (
+    ENVIRONMENT,
+    PROGRAM,
+    crs_of,
+    layer_names,
+    mesh_of,
+    refused,
+    run,
+    scatter,
+    snapshot,
+    triangles_in,
+    write,
+    write_csv,
+    write_layer,
+)
+
+
+@pytest.mark.parametrize("output", ["tin.gpkg", "tin.shp", "tin.geojson", "tin.ply"])
+def test_existing_output_needs_overwrite(output):
+    run("build", write_csv(), output)
+    refused("in.csv", output, says=[output, "-overwrite"])
+    run("build", "in.csv", output, "-overwrite", "--min-samples", 3)
+    assert b"bounds: 3 to 8" in run("verify", output, "in.csv").stdout
+
+
+def test_existing_sibling_needs_overwrite():
+    write("tin_edges.fgb", "mine")
+    refused(write_csv(), "tin.fgb", "--layers", "edges", says="tin_edges.fgb")
+    write("tin.dbf", "mine")
+    refused("in.csv", "tin.shp", says="tin.dbf")
+
+
+def test_overwrite_removes_what_described_the_old_shapefile():
+    run("build", write_layer("in.gpkg"), "tin.shp", "-lco", "SPATIAL_INDEX=YES")
+    run("build", write_csv(), "tin.shp", "-overwrite")
+    assert sorted(p.name for p in Path().glob("tin.*")) == [
+        "tin.dbf",
+        "tin.shp",
+        "tin.shp.tinsmith",
+        "tin.shx",
+    ]
+
+
+def test_csv_leaves_the_prj_of_a_shapefile_alone():
+    write_layer("tin.shp")
+    before = Path("tin.prj").read_bytes()
+    for crs in ([], ["-a_srs", "EPSG:2056"], []):
+        run("build", write_csv(), "tin.csv", "-overwrite", *crs)
+    assert Path("tin.prj").read_bytes() == before
+
+
+def test_input_is_never_overwritten():
+    os.symlink(write_csv(), "link.csv")
+    refused("in.csv", "link.csv", "-overwrite", says="never overwritten")
+    write("in.prj", crs_of("EPSG:25832").ExportToWkt())
+    refused("in.csv", "in.shp", "-overwrite", "-t_srs", "EPSG:25833", says="in.prj")
+    refused(
+        write_layer("a.gpkg"), "./a.gpkg", "-overwrite", "-nln", "POINTS", says="never overwritten"
+    )
+    refused(
+        "a.gpkg",
+        "a.gpkg",
+        "-sql",
+        "SELECT * FROM points",
+        "-overwrite",
+        "-nln",
+        "points",
+        says="never overwritten",
+    )
+    refused("in.csv", "tin.gpkg", "--report", write("mine.json", "{}"), says="mine.json")
+
+
+def test_geopackage_keeps_its_other_layers(clean):
+    run("build", write_layer("a.gpkg"), "a.gpkg", "-update", "--min-samples", 3)
+    refused("a.gpkg", "a.gpkg", "-update", says='"triangles" already exists')
+    run("build", "a.gpkg", "a.gpkg", "-overwrite")
+    assert layer_names("a.gpkg") == ["points", "triangles"]
+    assert triangles_in("a.gpkg", "triangles") == clean == mesh_of("a.gpkg")
+    assert b"bounds: 10 to 29" in run("verify", "a.gpkg", "a.gpkg").stdout
+
+
+def test_geopackage_in_use_is_left_alone():
+    database = sqlite3.connect(write_layer("tin.gpkg"))
+    database.execute("PRAGMA journal_mode = WAL")
+    database.execute("CREATE TABLE unsaved (a)")
+    run("build", write_csv(), "tin.gpkg", "-update", code=1, says="open in another program")
+    database.close()
+    run("build", "in.csv", "tin.gpkg", "-update")
+
+
+@pytest.mark.parametrize(
+    "extension", ["gpkg", "shp", "fgb", "geojson", "csv", "dxf", "2dm", "ply", "xml"]
+)
+@pytest.mark.parametrize("share", [0.3, 0.99])
+def test_failed_write_leaves_the_earlier_output(extension, share):
+    output = f"tin.{extension}"
+    arguments = (write_csv(points=scatter(1500)), output, "-overwrite", "--min-samples", 3)
+    run("build", *arguments)
+    room = int(max(p.stat().st_size for p in Path().glob("tin.*")) * share)
+    refused(
+        *arguments,
+        says=output,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+
+
+def test_unwritable_places_are_named():
+    refused(write_csv(), "nowhere/tin.gpkg", says=["nowhere/tin.gpkg", "No such file"])
+    refused("in.csv", "tin.gpkg", "--report", "nowhere/r.json", says="nowhere/r.json")
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("output", ["tin.gpkg", "tin.shp"])
+def test_signal_while_writing_leaves_the_earlier_output(stop, output):
+    write_layer(output)
+    write_csv(points=scatter(40_000))
+    before = snapshot()
+    with subprocess.Popen(
+        [PROGRAM, "build", "in.csv", output, "-overwrite", "--layers", "all", "-progress"],
+        stderr=subprocess.PIPE,
+        env=ENVIRONMENT,
+    ) as process:
+        # The samples layer, which is by far the largest, is still to come.
+        seen = b""
+        while b"%" not in seen.partition(b"write 0%")[2]:
+            assert select.select([process.stderr], [], [], 120)[0]
+            more = os.read(process.stderr.fileno(), 4096)
+            assert more
+            seen += more
+        process.send_signal(stop)
+        process.communicate()
+    assert process.returncode == -stop
+    after = snapshot()
+    if stop == signal.SIGKILL:
+        after = {
+            path: data for path, data in after.items() if not str(path).startswith(".tinsmith-")
+        }
+    assert after == before
