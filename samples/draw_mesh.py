@@ -5,6 +5,7 @@ import argparse
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from osgeo import ogr
 
 ogr.UseExceptions()
@@ -18,7 +19,7 @@ def draw(tin: str, picture: str) -> None:
     samples = np.array([f.geometry().GetPoint() for f in dataset.GetLayerByName("samples")])
 
     figure = Figure(figsize=(11, 5), layout="constrained")
-    panels = (("Height", corners[:, :, 2].mean(1), "gist_earth"),
+    panels = (("Height", corners[:, :, 2].mean(1), "terrain"),
               ("Samples in each triangle", counts, "YlGnBu"))
     for axes, (title, values, colours) in zip(figure.subplots(1, 2), panels):
         mesh = PolyCollection(corners[:, :, :2], array=values, cmap=colours, alpha=0.8,
@@ -28,7 +29,7 @@ def draw(tin: str, picture: str) -> None:
         axes.set(title=title, aspect="equal")
         axes.margins(0.01)
         axes.axis("off")
-        figure.colorbar(mesh, shrink=0.7, format="%d")
+        figure.colorbar(mesh, shrink=0.7, ticks=MaxNLocator(6, integer=True))
     figure.savefig(picture, dpi=100)
 
 

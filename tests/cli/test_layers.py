@@ -29,7 +29,7 @@ HEIGHTS = [p[2] for p in POINTS]
 
 def in_threes(form):
     words = as_wkt(form="{} {} {}")
-    return [form.format(*words[i : i + 3]) for i in range(0, len(words), 3)]
+    return [form.format(*three) for three in zip(words[::3], words[1::3], words[2::3])]
 
 
 @pytest.mark.parametrize(

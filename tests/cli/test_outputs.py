@@ -55,7 +55,7 @@ def test_lost_digits_or_heights_fail_the_run():
 
 def read_cards(path, vertex, face, skip):
     rows = [line.split() for line in Path(path).read_text().splitlines()]
-    return [[row[skip : skip + 3] for row in rows if row[0] == card] for card in (vertex, face)]
+    return [[row[skip:][:3] for row in rows if row[0] == card] for card in (vertex, face)]
 
 
 def read_landxml(path):
