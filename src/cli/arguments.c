@@ -28,17 +28,17 @@ static tin_status take_option(tin_job *job, char ***rest) {
         return tin_fail(context, TIN_ERROR_OPTION, "%.*s is not an option%s%s%s", (int)length, word,
                         near ? "; did you mean " : "", near ? near->name : "", near ? "?" : "");
     }
-    const char *values[4];
+    const char *values[4] = {"", "", "", ""};
     int count = 0;
     if (word[length] && tin_option_arity(option) == 0)
         return tin_fail(context, TIN_ERROR_OPTION, "%s takes no value", option->name);
     if (word[length])
         values[count++] = word + length + 1;
     for (; count < tin_option_arity(option); count++) {
-        if (!(*rest)[1])
+        values[count] = *++*rest;
+        if (!values[count])
             return tin_fail(context, TIN_ERROR_OPTION, "%s needs %s", option->name,
                             option->argument);
-        values[count] = *++*rest;
     }
     /* GDAL's programs also take the name and the value as two words. */
     if (count == 1 && strcmp(option->name, "--config") == 0 && !strchr(values[0], '=') &&
@@ -49,7 +49,7 @@ static tin_status take_option(tin_job *job, char ***rest) {
 
 tin_status tin_parse_arguments(int count, char **arguments, tin_job *job) {
     bool options_ended = false;
-    for (char **word = arguments + 1; word < arguments + count; word++) {
+    for (char **word = arguments + 1; word < arguments + count && *word; word++) {
         if (!options_ended && strcmp(*word, "--") == 0)
             options_ended = true;
         else if (!options_ended && (*word)[0] == '-' && (*word)[1])

@@ -32,7 +32,15 @@ tin_crs tin_crs_copy(tin_crs crs) {
         STARTS_WITH_CI(name, "Undefined Cartesian SRS") || STARTS_WITH_CI(name, "Undefined SRS") ||
         STARTS_WITH_CI(name, "GCS_Undefined_geographic_SRS"))
         return NULL;
-    return OSRClone(crs);
+    tin_crs copy = OSRClone(crs);
+    if (!CPLIsUTF8(name, -1)) { /* from a .prj in a legacy code page */
+        char *wkt = tin_crs_wkt(crs);
+        char *cursor = wkt;
+        OSRImportFromWkt(copy, &cursor);
+        OSRSetAxisMappingStrategy(copy, OAMS_TRADITIONAL_GIS_ORDER);
+        CPLFree(wkt);
+    }
+    return copy;
 }
 
 void tin_crs_free(tin_crs crs) {

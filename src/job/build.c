@@ -33,7 +33,8 @@ static tin_status make_tin(batch *b, char **inputs, const char *path, run *r) {
     tin_session *session = &b->job->session;
     const tin_settings *settings = &b->job->settings;
     TIN_TRY(tin_output_plan(session, path, &settings->write, &r->output));
-    for (char **input = b->inputs; *input; input++) {
+    const bool replaces = tin_path_exists(tin_output_target(&r->output, TIN_LAYER_TRIANGLES).text);
+    for (char **input = b->inputs; replaces && *input; input++) {
         const tin_source named = {.path = *input, .files = (char *[]){*input, NULL}};
         TIN_TRY(tin_output_spare_input(&r->output, &named));
     }

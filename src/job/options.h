@@ -87,6 +87,8 @@ bool tin_settings_has(const tin_settings *settings, const char *name);
 tin_status tin_settings_check(tin_context *context, const tin_settings *settings,
                               tin_command_id command, const char *command_name);
 
+uint32_t tin_settings_min_samples(const tin_settings *settings);
+
 /* The bounds with every default worked out, and checked. */
 tin_status tin_settings_bounds(tin_context *context, const tin_settings *settings,
                                tin_build_options *bounds);

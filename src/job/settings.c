@@ -205,13 +205,17 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
     return TIN_OK;
 }
 
+/* A polynomial in x and y has that many coefficients. */
+uint32_t tin_settings_min_samples(const tin_settings *settings) {
+    const uint32_t degree = settings->fit_degree;
+    return tin_settings_has(settings, "--min-samples") ? settings->min_samples
+                                                       : (degree + 1) * (degree + 2) / 2;
+}
+
 tin_status tin_settings_bounds(tin_context *context, const tin_settings *settings,
                                tin_build_options *bounds) {
-    const uint32_t degree = settings->fit_degree;
     tin_build_defaults(bounds);
-    bounds->min_samples = tin_settings_has(settings, "--min-samples")
-                              ? settings->min_samples
-                              : (degree + 1) * (degree + 2) / 2;
+    bounds->min_samples = tin_settings_min_samples(settings);
     bounds->max_samples =
         settings->max_samples ? settings->max_samples : 3 * bounds->min_samples - 1;
     bounds->max_degree = settings->max_degree;

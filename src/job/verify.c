@@ -13,6 +13,7 @@ typedef struct check {
 /* What the TIN records stands in for the options that the user did not give. */
 static tin_status adopt_metadata(tin_job *job, char **metadata) {
     tin_settings *settings = &job->settings;
+    const bool has_maximum = tin_settings_has(settings, "--max-samples");
     static const char *const keys[] = {"MIN_SAMPLES", "MAX_SAMPLES", "MAX_DEGREE", "DOMAIN",
                                        "MERGE_DISTANCE"};
     for (size_t i = 0; i < TIN_COUNT_OF(keys); i++) {
@@ -26,15 +27,8 @@ static tin_status adopt_metadata(tin_job *job, char **metadata) {
                             keys[i]);
     }
     /* A higher minimum than the TIN can meet is a finding, not a contradiction. */
-    const uint32_t degree = settings->fit_degree;
-    const uint32_t least = tin_settings_has(settings, "--min-samples")
-                               ? settings->min_samples
-                               : (degree + 1) * (degree + 2) / 2;
-    if (metadata && settings->max_samples && settings->max_samples < least) {
-        const char *recorded = tin_metadata_get(metadata, "MAX_SAMPLES");
-        if (recorded && strtoul(recorded, NULL, 10) == settings->max_samples)
-            settings->max_samples = 0;
-    }
+    if (!has_maximum && settings->max_samples < tin_settings_min_samples(settings))
+        settings->max_samples = 0;
     tin_crs source = NULL;
     const tin_status status = tin_metadata_crs(&job->session, metadata, "SOURCE_CRS", &source);
     if (source && !tin_assigned_crs(&settings->read))

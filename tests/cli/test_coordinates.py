@@ -1,5 +1,6 @@
 """Awkward coordinates, and reference systems."""
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -99,6 +100,7 @@ def test_geographic_target_is_built_in_a_projection(output):
 def test_no_crs_is_planar_with_a_warning(clean):
     assert mesh_of(write_layer("in.gpkg", crs=None), says="planar") == clean
     assert mesh_of(write_layer("in.geojson", crs=None), says="planar") == clean
+    assert not written_crs("mesh.gpkg").IsGeographic()
     assert "degrees" not in run("info", "in.gpkg").errors
     assert info(write_csv(points=LONLAT), says=["look like degrees", "-a_srs"])["diameter"] < 1
     refused("in.csv", "tin.gpkg", "-t_srs", "EPSG:25832", says="-s_srs")
@@ -175,3 +177,11 @@ def test_exact_transformation_is_silent():
     run("build", "in.gpkg", "tin.fgb", "-t_srs", "EPSG:25833")
     assert written_crs("tin.fgb").IsSame(crs_of("EPSG:25833"))
     run("verify", "tin.fgb", "in.gpkg")
+
+
+def test_prj_in_a_legacy_code_page():
+    prj = Path(write_layer("in.shp")).with_suffix(".prj")
+    prj.write_bytes(prj.read_bytes().replace(b"ETRS_1989_UTM_Zone_32N", b"Zone \xe9tendue"))
+    run("build", "in.shp", "tin.gpkg")
+    assert written_crs("tin.gpkg").GetName() == "Zone étendue"
+    run("verify", "tin.gpkg", "in.shp")

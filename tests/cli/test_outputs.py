@@ -182,3 +182,11 @@ def test_packed_outputs(clean):
 def test_format_option_beats_the_extension(clean):
     assert mesh_of(write_csv(), "-f", "geojson", output="tin.dat") == clean
     assert Path("tin.dat").read_text().startswith("{")
+
+
+def test_shapefile_without_extension_is_a_folder(clean):
+    refused(write_csv(points=POINTS[:5]), "out", "-f", "ESRI Shapefile")
+    assert mesh_of(write_csv(), "-f", "ESRI Shapefile", output="out") == clean
+    assert Path("out/triangles.shp").exists()
+    assert mesh_of("in.csv", "-f", "GeoJSON", output="plain") == clean
+    run("verify", "out", "in.csv", "--min-samples", 10)

@@ -159,6 +159,8 @@ def test_neighbours_settle_an_ambiguous_mark():
     [
         (table().replace(".", ","), "ambiguous"),
         (table() + "500001,5400", "cut short"),
+        (table(header="x,y,z,note", row="{},{},{},oak") + "1,2,3,5,oak\n", "ambiguous"),
+        (bytes(range(256)) * 9, "neither text"),
         (table() + '1,2,3,"open\n4,5,6\n', "never closed"),
         (table().encode("utf-16")[:-1], "cut short"),
         ("", "no samples"),
@@ -168,7 +170,7 @@ def test_neighbours_settle_an_ambiguous_mark():
         (table() + "1" * 5_000_000, "limit"),
         ("1" * 5_000_000, "limit"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_unusable_text_names_the_cause(content, cause):
     refused(write("in.csv", content), "tin.gpkg", says=["in.csv", cause])

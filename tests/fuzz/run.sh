@@ -11,5 +11,5 @@ cmake -S . -B "$build" -G Ninja -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=RelW
     -DTINSMITH_FUZZ=ON -DTINSMITH_SANITIZE=ON
 cmake --build "$build" --target "fuzz_$target"
 mkdir -p "$build/corpus/$target"
-"$build/tests/fuzz/fuzz_$target" -max_total_time="${2:-300}" -timeout=30 -max_len=2048 \
+"$build/tests/fuzz/fuzz_$target" -max_total_time="${2:-300}" -timeout=30 -max_len=2048 -len_control=0 \
     -artifact_prefix="tests/fuzz/$target/" "$build/corpus/$target" "tests/fuzz/$target"

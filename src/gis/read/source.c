@@ -172,7 +172,7 @@ static tin_status look_into_archive(tin_context *context, char **path) {
                       : has_extension(*member, "shp gpkg fgb geojson gml dxf tif tiff")))
                 found = CSLAddString(found, *member);
     tin_status status = TIN_OK;
-    if (CSLCount(found) == 1) {
+    if (found && !found[1]) {
         char *member = CPLStrdup(CPLFormFilename(*path, found[0], NULL));
         CPLFree(*path);
         *path = member;

@@ -150,13 +150,25 @@ static tin_status refuse_height_fields(const reader *r, int candidates) {
                     listing.text);
 }
 
+/* Some layers that are declared 2D have heights all the same; the first feature tells. */
+static bool geometry_may_have_z(const reader *r) {
+    const OGRwkbGeometryType type = OGR_L_GetGeomType(r->layer);
+    if (type == wkbNone || type == wkbUnknown || OGR_GT_HasZ(type))
+        return type != wkbNone;
+    OGRFeatureH first = OGR_L_GetNextFeature(r->layer);
+    OGRGeometryH geometry = first ? OGR_F_GetGeometryRef(first) : NULL;
+    const bool may = !geometry || OGR_G_Is3D(geometry);
+    OGR_F_Destroy(first);
+    OGR_L_ResetReading(r->layer);
+    return may;
+}
+
 /* The geometry's heights serve unless there are none, or all are 0 and a field offers others. */
 static tin_status read_with_best_heights(reader *r) {
     const tin_samples *samples = r->samples;
     const size_t first = r->source->first;
     const OGRwkbGeometryType type = OGR_L_GetGeomType(r->layer);
-    const bool may_have_z =
-        r->field[0] == IN_GEOMETRY && (OGR_GT_HasZ(type) || !EQUAL(r->driver, "ESRI Shapefile"));
+    const bool may_have_z = geometry_may_have_z(r);
     if (may_have_z) {
         TIN_TRY(read_pass(r));
         for (size_t i = first; i < samples->count; i++)

@@ -6,7 +6,8 @@
 #include <math.h>
 
 enum {
-    SURVEYED_LINES = 1000
+    SURVEYED_LINES = 1000,
+    SNIFFED_BYTES = 512
 };
 
 typedef struct survey {
@@ -252,9 +253,7 @@ static tin_status explain_no_numbers(const survey *s) {
         s->layout->has_geometry_column |=
             memmem(s->row->line.begin, (size_t)(s->row->line.end - s->row->line.begin), "WKT", 3) !=
             NULL;
-    if (memchr(lines->buffer, '\0', lines->filled))
-        return tin_fail(context, TIN_ERROR_INPUT,
-                        "it is neither text nor a format that GDAL reads");
+
     if (preview.next < preview.filled && !lines->at_end && preview.next < TIN_MAX_LINE_BYTES / 2)
         return tin_fail(context, TIN_ERROR_LIMIT, "line %zu is longer than the limit of %d bytes",
                         preview.number + 1, TIN_MAX_LINE_BYTES);
@@ -266,6 +265,9 @@ static tin_status explain_no_numbers(const survey *s) {
 tin_status tin_layout_detect(const tin_lines *lines, const tin_read_options *options,
                              const char *path, tin_row *row, tin_layout *layout) {
     survey s = {.lines = lines, .options = options, .row = row, .layout = layout};
+    if (memchr(lines->buffer, '\0', MIN(lines->filled, SNIFFED_BYTES)))
+        return tin_fail(lines->session->context, TIN_ERROR_INPUT,
+                        "it is neither text nor a format that GDAL reads");
     if (!choose_separator(&s))
         return explain_no_numbers(&s);
     measure_columns(&s);

@@ -73,7 +73,9 @@ static const char *wide_encoding(const char *bytes, size_t count) {
 
 static tin_status start_decoding(tin_lines *lines, const char *encoding) {
     tin_context *context = lines->session->context;
-    TIN_TRY(tin_resize(context, &lines->raw, CHUNK_BYTES + 8));
+    lines->raw = tin_allocate(context, CHUNK_BYTES + 8, 1);
+    if (!lines->raw)
+        return TIN_ERROR_MEMORY;
     lines->decoder = iconv_open("UTF-8", encoding);
     if ((intptr_t)lines->decoder == -1)
         return tin_fail(context, TIN_ERROR_INPUT, "this system cannot decode %s", encoding);
@@ -86,7 +88,9 @@ static tin_status start_decoding(tin_lines *lines, const char *encoding) {
 
 tin_status tin_lines_open(tin_session *session, VSILFILE *file, tin_lines *lines) {
     *lines = (tin_lines){.session = session, .file = file};
-    TIN_TRY(tin_resize(session->context, &lines->buffer, BUFFER_BYTES));
+    lines->buffer = tin_allocate(session->context, BUFFER_BYTES, 1);
+    if (!lines->buffer)
+        return TIN_ERROR_MEMORY;
     TIN_TRY(read_chunk(lines, lines->buffer, &lines->filled));
     const char *encoding = wide_encoding(lines->buffer, lines->filled);
     if (encoding)

@@ -72,8 +72,9 @@ static tin_status check_width(const reader *r, double value[3]) {
         value[2] = NAN;
     tin_number number;
     /* Words that follow the numbers are a remark, which may hold the separator. */
-    if (row->count > layout->width && layout->numeric_width >= layout->width &&
-        tin_number_parse(row->cell[layout->width], &number))
+    const bool ends_in_numbers = layout->numeric_width >= layout->width;
+    if (row->count > layout->width && (ends_in_numbers || layout->separator == ',') &&
+        tin_number_parse(row->cell[MIN(layout->numeric_width, layout->width)], &number))
         return tin_fail(r->context, TIN_ERROR_INPUT,
                         "it has %zu cells where %zu are expected, so it is ambiguous; a decimal "
                         "comma or thousands separator that is also the separator needs quotes",

@@ -5,10 +5,11 @@
 /* Where an extension has several drivers, the one named here wins. */
 static const tin_format known[] = {
     {"GPKG", "gpkg", TIN_CONTAINER, .is_exact = true},
-    {"ESRI Shapefile", "shp", TIN_ONE_LAYER, true, .companions = "shx dbf prj cpg qix sbn sbx qpj"},
-    {"FlatGeobuf", "fgb", .layering = TIN_ONE_LAYER},
+    {"ESRI Shapefile", "shp", TIN_ONE_LAYER, .is_exact = true, .may_be_folder = true,
+     .companions = "shx dbf prj cpg qix sbn sbx qpj"},
+    {"FlatGeobuf", "fgb", TIN_ONE_LAYER, .may_be_folder = true},
     {"GeoJSON", "geojson", .layering = TIN_ONE_LAYER},
-    {"CSV", "csv", TIN_ONE_LAYER, .companions = "csvt prj"},
+    {"CSV", "csv", TIN_ONE_LAYER, .may_be_folder = true, .companions = "csvt prj"},
     {"DXF", "dxf", .layering = TIN_ONE_LAYER},
     {"SQLite", "sqlite", .layering = TIN_CONTAINER},
     {"OpenFileGDB", "gdb", .layering = TIN_CONTAINER},

@@ -17,6 +17,7 @@ typedef struct tin_format {
     char extension[16];
     tin_layering layering;
     bool is_exact;          /* keeps every bit and reports every failed write */
+    bool may_be_folder;     /* a name with no extension is a folder for its files */
     const char *companions; /* extensions of files that belong to one of this format */
     GDALDriverH driver;     /* NULL for a mesh file */
     void (*write_mesh)(FILE *file, const tin_view *view, const char *name);

@@ -105,6 +105,8 @@ tin_status tin_output_commit(tin_output *output) {
 
 void tin_output_clear(tin_output *output) {
     tin_staging_end(&output->staging);
+    if (output->made_folder)
+        VSIRmdir(output->staging.folder.text); /* only if it is still empty */
     for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
         CPLFree(output->layer_name[kind]);
         CPLFree(output->file_name[kind]);

@@ -22,7 +22,8 @@ typedef struct tin_output {
     unsigned layers;
     tin_format format;
     tin_staging staging;
-    bool extends;                      /* a container that exists */
+    bool extends; /* a container that exists */
+    bool made_folder;
     char *layer_name[TIN_LAYER_KINDS]; /* of every kind, written or not */
     char *file_name[TIN_LAYER_KINDS];
     char **stale; /* names of files that belong to what is replaced */

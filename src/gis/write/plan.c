@@ -140,6 +140,21 @@ static tin_status check_existing(tin_output *output) {
     return TIN_OK;
 }
 
+static tin_status move_into_folder(tin_output *output) {
+    tin_staging *staging = &output->staging;
+    const char *given = output->options->layer_name;
+    staging->folder = tin_staging_target(staging, staging->name.text);
+    staging->name =
+        tin_path_join("", CPLSPrintf("%s.%s", given && !strchr(given, '/') ? given : "triangles",
+                                     output->format.extension));
+    if (staging->delivery != TIN_DELIVER_FILES)
+        return TIN_OK;
+    output->made_folder = mkdir(staging->folder.text, 0777) == 0;
+    return tin_make_folder(staging->folder.text)
+               ? TIN_OK
+               : tin_fail_with_errno(output->session->context, "no folder can be made here");
+}
+
 static tin_status plan(tin_output *output) {
     tin_context *context = output->session->context;
     tin_staging *staging = &output->staging;
@@ -156,18 +171,10 @@ static tin_status plan(tin_output *output) {
                             "a stream holds one file, and this %s output needs several",
                             format->name);
     }
-    /* Given no extension, these drivers would make a folder. */
-    if (staging->delivery == TIN_DELIVER_STDOUT ||
-        (!*CPLGetExtension(name) && format->layering == TIN_ONE_LAYER && format->driver)) {
-        VSIStatBufL about;
-        if (staging->delivery != TIN_DELIVER_STDOUT &&
-            VSIStatL(tin_staging_target(staging, name).text, &about) == 0 &&
-            VSI_ISDIR(about.st_mode)) {
-            staging->folder = tin_staging_target(staging, name);
-            staging->name = tin_path_join("", given && !strchr(given, '/') ? given : "triangles");
-        }
+    if (staging->delivery == TIN_DELIVER_STDOUT)
         CPLStrlcat(name, CPLSPrintf(".%s", format->extension), sizeof staging->name.text);
-    }
+    else if (!*CPLGetExtension(name) && format->may_be_folder)
+        TIN_TRY(move_into_folder(output));
     if (is_shapefile && EQUAL(CPLGetExtension(name), "shp"))
         memcpy(name + strlen(name) - 3, "shp", 3); /* the driver knows no other case */
     name_layers(output);

@@ -17,7 +17,7 @@ typedef struct writer {
     char **metadata;
     GDALDatasetH dataset;
     bool spells_geometry; /* as WKT in the first field: the CSV driver's own drops digits */
-    bool has_fields;
+
     size_t written[TIN_LAYER_KINDS];
 } writer;
 
@@ -74,19 +74,27 @@ static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *
             GDALDatasetDeleteLayer(w->dataset, i) != OGRERR_NONE)
             return driver_failed(w, "replacing a layer");
     char **options = layer_options(w);
-    *target = GDALDatasetCreateLayer(w->dataset, name, w->spells_geometry ? NULL : w->view->crs,
+    tin_crs crs = w->spells_geometry ? NULL : tin_crs_copy(w->view->crs);
+    /* Given none, a GeoPackage would claim to be geographic. */
+    if (!crs && tin_format_is(w->format, "GPKG"))
+        crs = OSRNewSpatialReference("LOCAL_CS[\"Undefined Cartesian SRS\"]");
+    *target = GDALDatasetCreateLayer(w->dataset, name, crs,
                                      w->spells_geometry ? wkbNone : layer->geometry_type, options);
     CSLDestroy(options);
+    tin_crs_free(crs);
     if (!*target)
         return driver_failed(w, "creating a layer");
     if (tin_format_is(w->format, "GPKG"))
         GDALSetMetadata(*target, w->metadata, NULL);
     if (w->spells_geometry)
         TIN_TRY(add_field(w, *target, "WKT", OFTString));
-    for (int i = 0; w->has_fields && i < tin_layer_field_count(layer, w->view); i++)
+    /* Drawings have only fields of their own. */
+    const bool has_fields =
+        OGR_L_TestCapability(*target, OLCCreateField) && !tin_format_is(w->format, "DXF");
+    for (int i = 0; has_fields && i < tin_layer_field_count(layer, w->view); i++)
         TIN_TRY(add_field(w, *target, layer->fields[i].name, layer->fields[i].type));
     /* GDAL reads no CSV with a single column. */
-    if (w->has_fields && layer->field_count == 0 && w->spells_geometry)
+    if (layer->field_count == 0 && w->spells_geometry)
         TIN_TRY(add_field(w, *target, "id", OFTInteger));
     return TIN_OK;
 }
@@ -225,8 +233,7 @@ tin_status tin_write_vector_file(const tin_output *output, const tin_format *for
                 .format = format,
                 .view = view,
                 .metadata = metadata,
-                .spells_geometry = tin_format_is(format, "CSV"),
-                .has_fields = !tin_format_is(format, "DXF")};
+                .spells_geometry = tin_format_is(format, "CSV")};
     tin_layer_kind first = 0;
     while (!(layers & (1U << first)))
         first++;
