@@ -119,7 +119,8 @@ def write_layer(path, shapes=None, crs="EPSG:25832", name="points", kind=None, *
         layer.StartTransaction()
     for i, shape in enumerate(shapes):
         feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometry(shape)
+        if shape is not None:
+            feature.SetGeometry(shape)
         for index, values in enumerate(fields.values()):
             feature[index] = values[i]
         layer.CreateFeature(feature)
