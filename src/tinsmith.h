@@ -3,7 +3,8 @@
  *   tin_context   threads, progress, cancelling, memory and the last error message
  *   tin_sites     the samples, with duplicates merged, in an order that depends only on the set
  *   tin_kdtree    nearest, k-nearest, radius and box queries
- *   tin_model     a finished TIN
+ *   tin_model     a finished TIN, from tin_build or tin_triangulate
+ *   tin_voronoi   the Voronoi cells of a model's vertices
  *   tin_verdict   what an exact check of a TIN found
  *
  * A function that can fail takes a context and returns a status; after a failure the context holds
@@ -166,6 +167,11 @@ typedef enum tin_domain {
     TIN_DOMAIN_HULL = 1  /* convex, with no opening */
 } tin_domain;
 
+typedef enum tin_method {
+    TIN_METHOD_SEARCH = 0,
+    TIN_METHOD_STAGED = 1 /* only inserts vertices; the search mends any bound that this leaves */
+} tin_method;
+
 typedef struct tin_build_options {
     size_t size;          /* set by tin_build_defaults */
     uint32_t min_samples; /* fewest sites in a triangle; default 10 */
@@ -174,6 +180,8 @@ typedef struct tin_build_options {
     tin_domain domain;
     bool best_effort;     /* return a mesh that breaks a bound, rather than TIN_ERROR_BOUND */
     double min_angle_deg; /* an aim, not a promise; default 25 */
+    tin_method method;
+    uint32_t reserved; /* 0; the struct has no padding at its end, so that its size tells its age */
 } tin_build_options;
 
 TIN_API void tin_build_options_init(tin_build_options *options, size_t size);
@@ -189,6 +197,56 @@ TIN_API void tin_model_free(tin_model *model);
 /* The number of triangles that tin_build aims at. With 0 sites it only checks the options. */
 TIN_API tin_status tin_build_estimate(tin_context *context, size_t site_count,
                                       const tin_build_options *options, size_t *triangle_count);
+
+/* ---- Triangulating -------------------------------------------------------------------------- */
+
+typedef enum tin_start {
+    TIN_START_DELAUNAY = 0, /* of four sites on a circle, the greatest in x, y counts as outside */
+    TIN_START_GREEDY = 1,   /* the shortest edges that do not cross */
+    TIN_START_INCREMENTAL = 2, /* inserted in the order of the rows, with no flips */
+    TIN_START_RANDOM = 3       /* the same in a random order */
+} tin_start;
+
+typedef enum tin_optimize {
+    TIN_OPTIMIZE_FLIP = 0,     /* only at vertices over the bound, and sparing the angles */
+    TIN_OPTIMIZE_RANKED = 1,   /* every flip that improves its degree vector, and neutral ones */
+    TIN_OPTIMIZE_REINSERT = 2, /* the highest vertex is taken out and put back */
+    TIN_OPTIMIZE_NONE = 3
+} tin_optimize;
+
+/* What happens if a vertex is still over the bound. The hull stays, up to rounding. */
+typedef enum tin_reduce {
+    TIN_REDUCE_ADD = 0,
+    TIN_REDUCE_REMOVE = 1,
+    TIN_REDUCE_NONE = 2
+} tin_reduce;
+
+typedef enum tin_pick {
+    TIN_PICK_AUTO = 0,      /* adds a chain of points across each fan; removes as NEIGHBOUR */
+    TIN_PICK_HIGHEST = 1,   /* the highest triangle at the highest vertex; the highest vertex */
+    TIN_PICK_NEIGHBOUR = 2, /* removing only: the highest neighbour of the highest vertex */
+    TIN_PICK_RANDOM = 3     /* a random triangle, or a random neighbour, of the highest vertex */
+} tin_pick;
+
+typedef struct tin_triangulate_options {
+    size_t size;         /* set by tin_triangulate_defaults */
+    uint32_t max_degree; /* default 8; 0 lifts the bound, and leaves the start as it is */
+    tin_start start;     /* the default of these four is the value 0 */
+    tin_optimize optimize;
+    tin_reduce reduce;
+    tin_pick pick;
+    bool best_effort; /* return a mesh over the bound, rather than TIN_ERROR_BOUND */
+    uint64_t seed;    /* default 0 */
+} tin_triangulate_options;
+
+TIN_API void tin_triangulate_options_init(tin_triangulate_options *options, size_t size);
+#define tin_triangulate_defaults(options) tin_triangulate_options_init((options), sizeof *(options))
+
+/* Builds and checks a TIN through the sites themselves, over their whole hull. Its vertices are the
+ * sites in their order, less any removed, and then any added, whose heights lie on the sites'
+ * Delaunay surface. With NULL sites it only checks the options. Otherwise as tin_build. */
+TIN_API tin_status tin_triangulate(tin_context *context, const tin_sites *sites,
+                                   const tin_triangulate_options *options, tin_model **model);
 
 /* ---- Reading a model ------------------------------------------------------------------------ */
 
@@ -211,7 +269,7 @@ typedef enum tin_triangle_value {
     TIN_TRIANGLE_DZ_DX = 2,
     TIN_TRIANGLE_DZ_DY = 3,
     TIN_TRIANGLE_DELAUNAY = 4, /* 1 if all three edges are */
-    TIN_TRIANGLE_SITES = 5,
+    TIN_TRIANGLE_SITES = 5,    /* these three are NaN after tin_triangulate */
     TIN_TRIANGLE_RMSE = 6,
     TIN_TRIANGLE_MAX_ERROR = 7,
     TIN_TRIANGLE_IN_BOUNDS = 8 /* 0 only after best_effort: its count, or a corner's degree */
@@ -224,7 +282,7 @@ typedef enum tin_vertex_value {
 } tin_vertex_value;
 
 typedef enum tin_site_value {
-    TIN_SITE_TRIANGLE = 0,
+    TIN_SITE_TRIANGLE = 0, /* for a site that is a vertex, one of the triangles at it */
     TIN_SITE_RESIDUAL = 1, /* the site's height minus the surface's */
     TIN_SITE_B1 = 2,       /* barycentric coordinates, in the order of the corners */
     TIN_SITE_B2 = 3,
@@ -246,6 +304,19 @@ TIN_API const uint32_t *tin_model_ring(const tin_model *model, size_t ring, size
 /* Whether the search gave up and the mesh is the constructed strip: valid, but made of slivers. */
 TIN_API bool tin_model_is_last_resort(const tin_model *model);
 
+/* ---- Voronoi cells -------------------------------------------------------------------------- */
+
+typedef struct tin_voronoi tin_voronoi;
+
+TIN_API tin_status tin_voronoi_create(tin_context *context, const tin_model *model,
+                                      tin_voronoi **voronoi);
+TIN_API void tin_voronoi_free(tin_voronoi *voronoi);
+
+/* What is nearest to a vertex within the convex hull of the mesh: a counter-clockwise convex
+ * polygon as x, y, x, y, ... A cell too small for doubles has under 3 corners. */
+TIN_API const double *tin_voronoi_cell(const tin_voronoi *voronoi, size_t vertex,
+                                       size_t *corner_count);
+
 /* ---- Checking ------------------------------------------------------------------------------- */
 
 typedef struct tin_verdict tin_verdict;
@@ -261,7 +332,9 @@ typedef enum tin_fault {
     TIN_FAULT_WRONG_COUNT = 7,
     TIN_FAULT_DEGREE = 8,
     TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY = 9,
-    TIN_FAULT_NOT_CONVEX = 10 /* with TIN_DOMAIN_HULL */
+    TIN_FAULT_NOT_CONVEX = 10, /* with TIN_DOMAIN_HULL, and in a triangulation */
+    TIN_FAULT_SITE_NOT_VERTEX = 11,
+    TIN_FAULT_WRONG_HEIGHT = 12 /* a vertex at a site, with another height */
 } tin_fault;
 
 typedef enum tin_figure {
@@ -281,7 +354,10 @@ typedef enum tin_figure {
     TIN_FIGURE_HULL_AREA = 13, /* of the sites */
     TIN_FIGURE_OPEN_AREA = 14, /* what the mesh leaves open of its own hull; 0 if it is convex */
     TIN_FIGURE_RMSE = 15,
-    TIN_FIGURE_MAX_ERROR = 16
+    TIN_FIGURE_MAX_ERROR = 16,
+    TIN_FIGURE_ADDED_VERTICES = 17, /* these three are of a triangulation only */
+    TIN_FIGURE_REMOVED_SITES = 18,
+    TIN_FIGURE_FLIPS = 19 /* made while lowering degrees, those taken back included */
 } tin_figure;
 
 /* Checks any TIN against its sites and the bounds in `options`, in exact arithmetic. `corners` has
@@ -290,9 +366,15 @@ typedef enum tin_figure {
 TIN_API tin_status tin_verify(tin_context *context, const double *corners, const uint32_t *claimed,
                               size_t triangle_count, const tin_sites *sites,
                               const tin_build_options *options, tin_verdict **verdict);
+/* The same for a TIN through the sites. Edges must be Delaunay where the degree allows if the
+ * options are the default start with TIN_OPTIMIZE_FLIP or with no bound. */
+TIN_API tin_status tin_verify_triangulation(tin_context *context, const double *corners,
+                                            size_t triangle_count, const tin_sites *sites,
+                                            const tin_triangulate_options *options,
+                                            tin_verdict **verdict);
 TIN_API void tin_verdict_free(tin_verdict *verdict);
 
-/* The check that tin_build made. The model owns it. */
+/* The check that tin_build or tin_triangulate made. The model owns it. */
 TIN_API const tin_verdict *tin_model_verdict(const tin_model *model);
 
 TIN_API bool tin_verdict_passed(const tin_verdict *verdict);

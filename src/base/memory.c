@@ -31,6 +31,16 @@ tin_status tin_resize_block(tin_context *context, void *array, size_t count, siz
     return TIN_OK;
 }
 
+tin_status tin_reserve_block(tin_context *context, void *array, size_t *room, size_t count,
+                             size_t size) {
+    if (count <= *room)
+        return TIN_OK;
+    const size_t wanted = count > 2 * *room + 16 ? count : 2 * *room + 16;
+    TIN_TRY(tin_resize_block(context, array, wanted, size));
+    *room = wanted;
+    return TIN_OK;
+}
+
 void tin_release(tin_context *context, void *block) {
     if (block)
         context->allocator(context->allocator_user, block, 0);

@@ -13,6 +13,12 @@ tin_status tin_resize_block(tin_context *context, void *array, size_t count, siz
 #define tin_resize(context, array, count)                                                          \
     tin_resize_block((context), (array), (count), sizeof **(array))
 
+/* Grows an array of `*room` elements by doubling, if it must, to hold `count`. */
+tin_status tin_reserve_block(tin_context *context, void *array, size_t *room, size_t count,
+                             size_t size);
+#define tin_reserve(context, array, room, count)                                                   \
+    tin_reserve_block((context), (array), (room), (count), sizeof **(array))
+
 void tin_release(tin_context *context, void *block);
 
 #endif

@@ -34,6 +34,13 @@ static inline bool tin_random_chance(tin_random *random, double probability) {
     return tin_random_unit(random) < probability;
 }
 
+/* With a mean of 1, near enough, from the position of the first set bit. Unlike log(), this is the
+ * same in every C library. */
+static inline double tin_random_exponential(tin_random *random) {
+    const uint64_t bits = tin_random_bits(random);
+    return 0.693 * (__builtin_ctzll(bits | 1ULL << 40) + (double)(bits >> 48) / 65536);
+}
+
 /* From -1 up to 1. */
 static inline double tin_random_signed(tin_random *random) {
     return 2 * tin_random_unit(random) - 1;

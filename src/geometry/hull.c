@@ -10,15 +10,15 @@ enum {
     SCOUTS = 2048
 };
 
-static int by_position(const void *a, const void *b) {
+int tin_compare_points(const void *a, const void *b) {
     return tin_point_compare(*(const tin_point *)a, *(const tin_point *)b);
 }
 
-/* Andrew's monotone chain. Sorts `points`; `corner` has room for one more than there are. */
-static size_t wrap(tin_point *points, size_t count, tin_point *corner) {
+/* Andrew's monotone chain. */
+size_t tin_hull_wrap(tin_point *points, size_t count, tin_point *corner) {
     if (count == 0)
         return 0;
-    qsort(points, count, sizeof *points, by_position);
+    qsort(points, count, sizeof *points, tin_compare_points);
     size_t length = 0;
     size_t fixed = 1;
     for (size_t i = 0; i < 2 * count - 1; i++) {
@@ -35,11 +35,11 @@ static size_t wrap(tin_point *points, size_t count, tin_point *corner) {
 static tin_status hull_of(tin_context *context, tin_point *points, size_t count,
                           tin_polygon *hull) {
     TIN_TRY(tin_resize(context, &hull->corner, 2 * count + 1));
-    hull->count = wrap(points, count, hull->corner);
+    hull->count = tin_hull_wrap(points, count, hull->corner);
     return tin_resize(context, &hull->corner, hull->count);
 }
 
-static bool strictly_inside(tin_polygon hull, tin_point p) {
+bool tin_hull_holds(tin_polygon hull, tin_point p) {
     if (hull.count < 3 || tin_orient(hull.corner[0], hull.corner[1], p) <= 0 ||
         tin_orient(hull.corner[hull.count - 1], hull.corner[0], p) <= 0)
         return false;
@@ -63,9 +63,9 @@ tin_box tin_box_of(const tin_point *points, size_t count) {
 }
 
 static bool box_inside(tin_polygon hull, tin_box box) {
-    return strictly_inside(hull, box.low) && strictly_inside(hull, box.high) &&
-           strictly_inside(hull, (tin_point){box.low.x, box.high.y}) &&
-           strictly_inside(hull, (tin_point){box.high.x, box.low.y});
+    return tin_hull_holds(hull, box.low) && tin_hull_holds(hull, box.high) &&
+           tin_hull_holds(hull, (tin_point){box.low.x, box.high.y}) &&
+           tin_hull_holds(hull, (tin_point){box.high.x, box.low.y});
 }
 
 /* The hull of a few scouts rules out most points, and whole blocks if they are in spatial order. */
@@ -86,7 +86,7 @@ tin_status tin_convex_hull(tin_context *context, const tin_point *points, size_t
             if (box_inside(*hull, tin_box_of(points + begin, end - begin)))
                 continue;
             for (size_t i = begin; i < end; i++)
-                if (!strictly_inside(*hull, points[i]))
+                if (!tin_hull_holds(*hull, points[i]))
                     kept[kept_count++] = points[i];
         }
         status = hull_of(context, kept, kept_count, hull);

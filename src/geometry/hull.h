@@ -10,10 +10,23 @@ typedef struct tin_polygon {
     size_t count;
 } tin_polygon;
 
+static inline tin_point tin_corner_at(tin_polygon polygon, size_t i) {
+    return polygon.corner[i % polygon.count];
+}
+
 /* The exact convex hull, from its least corner, with no corner on a straight side. Points that are
  * all on one line give fewer than 3 corners. */
 tin_status tin_convex_hull(tin_context *context, const tin_point *points, size_t count,
                            tin_polygon *hull);
+
+/* The same for a few points, which it sorts. `corner` has room for twice their number. */
+size_t tin_hull_wrap(tin_point *points, size_t count, tin_point *corner);
+
+/* Whether p is strictly inside. */
+bool tin_hull_holds(tin_polygon hull, tin_point p);
+
+/* For qsort and bsearch: by x, then y. */
+int tin_compare_points(const void *a, const void *b);
 
 double tin_polygon_area(tin_polygon polygon);
 

@@ -2,6 +2,7 @@
 #ifndef TIN_GEOMETRY_POINT_H
 #define TIN_GEOMETRY_POINT_H
 
+#include <math.h>
 #include <stdbool.h>
 
 typedef struct tin_point {
@@ -69,6 +70,19 @@ static inline bool tin_runs_on(tin_point a, tin_point b, tin_point c) {
 /* Positive if a, b, c run counter-clockwise. */
 static inline double tin_doubled_area(tin_point a, tin_point b, tin_point c) {
     return tin_cross(tin_minus(b, a), tin_minus(c, a));
+}
+
+static inline double tin_magnitude(tin_point p) {
+    return tin_max(fabs(p.x), fabs(p.y));
+}
+
+/* 1 where the path a, b, c turns left, -1 where right, 0 where it is straight but for rounding. */
+static inline int tin_rough_turn(tin_point a, tin_point b, tin_point c) {
+    const tin_point chord = tin_minus(c, a);
+    const double size = tin_max(tin_magnitude(a), tin_magnitude(c));
+    const double rounding = 0x1p-50 * size * (fabs(chord.x) + fabs(chord.y));
+    const double turn = tin_doubled_area(a, b, c);
+    return (turn > rounding) - (turn < -rounding);
 }
 
 static inline tin_point tin_centroid(tin_point a, tin_point b, tin_point c) {

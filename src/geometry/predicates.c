@@ -114,3 +114,12 @@ int tin_incircle_exact(tin_point a, tin_point b, tin_point c, tin_point d) {
     }
     return sign_of(total);
 }
+
+int tin_break_circle_tie(tin_point a, tin_point b, tin_point c, tin_point d) {
+    const tin_point p[4] = {a, b, c, d};
+    int greatest = 3;
+    for (int i = 0; i < 3; i++)
+        if (tin_point_compare(p[i], p[greatest]) > 0)
+            greatest = i;
+    return greatest == 3 ? -1 : tin_orient(d, p[(greatest + 1) % 3], p[(greatest + 2) % 3]);
+}

@@ -14,6 +14,7 @@
 /* 1 if the direction from c to d turns left of that from a to b, -1 if right, 0 if parallel. */
 int tin_turn_exact(tin_point a, tin_point b, tin_point c, tin_point d);
 int tin_incircle_exact(tin_point a, tin_point b, tin_point c, tin_point d);
+int tin_break_circle_tie(tin_point a, tin_point b, tin_point c, tin_point d);
 
 /* A computed point, with any coordinate that is too small for the predicates set to 0. */
 static inline tin_point tin_point_flushed(tin_point p) {
@@ -42,6 +43,13 @@ static inline int tin_incircle(tin_point a, tin_point b, tin_point c, tin_point 
     if (fabs(value) > TIN_INCIRCLE_ERROR * size)
         return value > 0 ? 1 : -1;
     return tin_incircle_exact(a, b, c, d);
+}
+
+/* The same, but never 0: the greatest of four points on a circle counts as outside the others'.
+ * That is a consistent perturbation, so it makes the Delaunay triangulation unique. */
+static inline int tin_incircle_unique(tin_point a, tin_point b, tin_point c, tin_point d) {
+    const int side = tin_incircle(a, b, c, d);
+    return side ? side : tin_break_circle_tie(a, b, c, d);
 }
 
 /* For a counter-clockwise triangle: 1 if p is strictly inside, 0 if on its rim, -1 if outside. */

@@ -18,6 +18,9 @@ struct tin_sites {
     uint32_t largest_spread_site;
 };
 
+/* Fails unless there are three sites that are not on one line. */
+tin_status tin_sites_span_surface(tin_context *context, const tin_sites *sites);
+
 /* Whether the exact predicates can take this coordinate. */
 static inline bool tin_coordinate_fits(double value) {
     return fabs(value) <= TIN_MAX_COORDINATE && (fabs(value) >= TIN_MIN_COORDINATE || value == 0);

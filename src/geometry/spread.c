@@ -12,6 +12,16 @@ const double *tin_sites_hull(const tin_sites *sites, size_t *corner_count) {
     return &sites->hull.corner->x;
 }
 
+tin_status tin_sites_span_surface(tin_context *context, const tin_sites *sites) {
+    if (sites->count < 3)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "too few samples: a surface needs 3 distinct sites, not %u", sites->count);
+    if (sites->hull.count < 3)
+        return tin_fail(context, TIN_ERROR_INPUT,
+                        "all %u sites lie on one line, so they span no surface", sites->count);
+    return TIN_OK;
+}
+
 double tin_sites_hull_area(const tin_sites *sites) {
     return tin_polygon_area(sites->hull);
 }

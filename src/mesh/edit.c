@@ -106,16 +106,9 @@ bool tin_edit_move(tin_edit *edit, uint32_t vertex, tin_point to) {
 }
 
 bool tin_edit_flip(tin_edit *edit, uint32_t edge) {
-    tin_mesh *mesh = edit->mesh;
-    const uint32_t twin = mesh->twin[edge];
-    if (twin == TIN_NONE || !save_both_sides(edit, edge))
+    if (!save_both_sides(edit, edge) || !tin_mesh_can_flip(edit->mesh, edge))
         return false;
-    const tin_point c = mesh->point[tin_mesh_apex(mesh, edge)];
-    const tin_point d = mesh->point[tin_mesh_apex(mesh, twin)];
-    if (tin_orient(c, d, mesh->point[mesh->origin[twin]]) <= 0 ||
-        tin_orient(d, c, mesh->point[mesh->origin[edge]]) <= 0)
-        return false;
-    tin_mesh_flip(mesh, edge);
+    tin_mesh_flip(edit->mesh, edge);
     return true;
 }
 

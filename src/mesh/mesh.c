@@ -73,6 +73,23 @@ static void derive_vertices(tin_mesh *mesh) {
     }
 }
 
+void tin_mesh_close_gaps(tin_mesh *mesh) {
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        while (t < mesh->triangle_count && !tin_mesh_has_triangle(mesh, t)) {
+            const uint32_t last = --mesh->triangle_count;
+            for (uint32_t i = 0; i < 3; i++) {
+                const uint32_t twin = mesh->twin[3 * last + i];
+                mesh->origin[3 * t + i] = mesh->origin[3 * last + i];
+                mesh->pinned[3 * t + i] = mesh->pinned[3 * last + i];
+                mesh->twin[3 * t + i] = twin;
+                if (twin != TIN_NONE)
+                    mesh->twin[twin] = 3 * t + i;
+            }
+        }
+    }
+    derive_vertices(mesh);
+}
+
 /* For each vertex in turn, `toward` says which of its half-edges reaches a given neighbour. That
  * takes linear time whatever the degrees. */
 static uint32_t pair_halves(tin_mesh *mesh, uint32_t *sibling, uint32_t *toward) {

@@ -91,6 +91,16 @@ static inline uint32_t tin_mesh_swing(const tin_mesh *mesh, uint32_t edge) {
     return next == mesh->spoke[mesh->origin[edge]] ? TIN_NONE : next;
 }
 
+/* The point at `share` of the way from a vertex to the mean of its neighbours. */
+static inline tin_point tin_mesh_toward_neighbours(const tin_mesh *mesh, uint32_t vertex,
+                                                   double share) {
+    tin_point to = mesh->point[vertex];
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        to = tin_step(to, tin_minus(mesh->point[tin_mesh_target(mesh, e)], mesh->point[vertex]),
+                      share / mesh->degree[vertex]);
+    return to;
+}
+
 /* The border half-edge that leaves where this one ends, without leaving its fan of triangles. */
 static inline uint32_t tin_mesh_border_after(const tin_mesh *mesh, uint32_t edge) {
     for (edge = tin_next(edge); mesh->twin[edge] != TIN_NONE;)
@@ -102,6 +112,47 @@ static inline uint32_t tin_mesh_border_before(const tin_mesh *mesh, uint32_t edg
     for (edge = tin_previous(edge); mesh->twin[edge] != TIN_NONE;)
         edge = tin_previous(mesh->twin[edge]);
     return edge;
+}
+
+/* Whether the edge has two triangles that form a strictly convex quadrilateral. */
+static inline bool tin_mesh_can_flip(const tin_mesh *mesh, uint32_t edge) {
+    const uint32_t twin = mesh->twin[edge];
+    if (twin == TIN_NONE)
+        return false;
+    const tin_point c = mesh->point[tin_mesh_apex(mesh, edge)];
+    const tin_point d = mesh->point[tin_mesh_apex(mesh, twin)];
+    return tin_orient(c, d, mesh->point[mesh->origin[twin]]) > 0 &&
+           tin_orient(d, c, mesh->point[mesh->origin[edge]]) > 0;
+}
+
+/* The half-edge from one vertex to another, or TIN_NONE. */
+static inline uint32_t tin_mesh_find_edge(const tin_mesh *mesh, uint32_t from, uint32_t to) {
+    uint32_t edge = mesh->spoke[from];
+    while (edge != TIN_NONE && tin_mesh_target(mesh, edge) != to)
+        edge = tin_mesh_swing(mesh, edge);
+    return edge;
+}
+
+/* Whether the triangles at a vertex stay counter-clockwise if it moves to `to`. Those that it
+ * shares with the vertex `except` are not asked. */
+static inline bool tin_mesh_can_move(const tin_mesh *mesh, uint32_t vertex, tin_point to,
+                                     uint32_t except) {
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e)) {
+        const uint32_t b = tin_mesh_target(mesh, e);
+        const uint32_t c = tin_mesh_apex(mesh, e);
+        if (b != except && c != except && tin_orient(to, mesh->point[b], mesh->point[c]) <= 0)
+            return false;
+    }
+    return true;
+}
+
+/* Whether an inner edge is the one that tin_incircle_unique picks. */
+static inline bool tin_mesh_is_uniquely_delaunay(const tin_mesh *mesh, uint32_t edge) {
+    const uint32_t twin = mesh->twin[edge];
+    const tin_point *point = mesh->point;
+    return tin_incircle_unique(point[mesh->origin[edge]], point[mesh->origin[twin]],
+                               point[tin_mesh_apex(mesh, edge)],
+                               point[tin_mesh_apex(mesh, twin)]) < 0;
 }
 
 /* Border edges and cocircular ties count as Delaunay. */
@@ -122,6 +173,9 @@ tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles);
 /* Derives twins, spokes and degrees from `origin`. Where two triangles have the same half-edge they
  * overlap: `*clash` is then that half-edge, else TIN_NONE. */
 tin_status tin_mesh_connect(tin_mesh *mesh, uint32_t *clash);
+
+/* Moves the last triangles into the empty slots, then derives spokes and degrees. */
+void tin_mesh_close_gaps(tin_mesh *mesh);
 
 /* Replaces the mesh by a triangulation of a convex polygon of 3 corners or more. */
 tin_status tin_mesh_fill_convex(tin_mesh *mesh, tin_polygon polygon);

@@ -61,7 +61,22 @@ static void inspect(void *shared, size_t begin, size_t end, unsigned worker) {
     }
 }
 
-static tin_status index_border(inspection *all) {
+/* A border that goes once around a point, always forward, is a simple ring. */
+static bool circles_once(const inspection *all, uint32_t count) {
+    tin_point centre = all->from[0];
+    for (uint32_t i = 0; i < count; i++)
+        centre = tin_step(centre, tin_minus(all->from[i], all->from[0]), 1.0 / count);
+    centre = tin_point_flushed(centre);
+    uint32_t laps = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (tin_orient(all->from[i], all->to[i], centre) <= 0)
+            return false;
+        laps += all->from[i].y <= centre.y && all->to[i].y > centre.y;
+    }
+    return laps == 1;
+}
+
+static tin_status inspect_all(inspection *all) {
     const tin_mesh *mesh = all->mesh;
     uint32_t count = 0;
     for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
@@ -74,16 +89,17 @@ static tin_status index_border(inspection *all) {
         all->from[i] = mesh->point[mesh->origin[e]];
         all->to[i++] = mesh->point[tin_mesh_target(mesh, e)];
     }
-    return tin_kdtree_build(mesh->context, all->from, all->to, count, &all->tree);
+    if (circles_once(all, count))
+        return TIN_OK;
+    TIN_TRY(tin_kdtree_build(mesh->context, all->from, all->to, count, &all->tree));
+    return tin_parallel_for(mesh->context, mesh->triangle_count, 2048, inspect, all);
 }
 
 tin_status tin_mesh_find_overlap(const tin_mesh *mesh, uint32_t *triangle) {
     inspection all = {.mesh = mesh};
     for (int i = 0; i < TIN_MAX_THREADS; i++)
         all.first[i] = TIN_NONE;
-    tin_status status = index_border(&all);
-    if (status == TIN_OK)
-        status = tin_parallel_for(mesh->context, mesh->triangle_count, 2048, inspect, &all);
+    const tin_status status = inspect_all(&all);
     *triangle = TIN_NONE;
     for (int i = 0; i < TIN_MAX_THREADS; i++)
         *triangle = all.first[i] < *triangle ? all.first[i] : *triangle;

@@ -52,7 +52,6 @@ static void add_ring(const tracer *t, const uint32_t *path, uint32_t length, uin
 
 /* Where the walk meets a vertex again, as at a hole that touches the shell, a ring is cut off. */
 static void walk_border(const tracer *t, uint32_t start) {
-    const uint32_t part = t->part[start / 3];
     uint32_t length = 0;
     for (uint32_t e = start; !t->walked[e]; e = tin_mesh_border_after(t->mesh, e)) {
         t->walked[e] = true;
@@ -60,7 +59,7 @@ static void walk_border(const tracer *t, uint32_t start) {
         t->stack[length++] = t->mesh->origin[e];
         const uint32_t met = t->on_path[tin_mesh_target(t->mesh, e)];
         if (met != TIN_NONE) {
-            add_ring(t, t->stack + met, length - met, part);
+            add_ring(t, t->stack + met, length - met, start / 3);
             length = met;
         }
     }
@@ -74,6 +73,13 @@ static int by_part(const void *left, const void *right) {
     if (a->is_hole != b->is_hole)
         return a->is_hole ? 1 : -1;
     return (a->start > b->start) - (a->start < b->start);
+}
+
+static void sort_by_part(const tracer *t) {
+    flood_parts(t);
+    for (uint32_t i = 0; i < t->rings->count; i++)
+        t->rings->ring[i].part = t->part[t->rings->ring[i].part];
+    qsort(t->rings->ring, t->rings->count, sizeof *t->rings->ring, by_part);
 }
 
 tin_status tin_rings_trace(const tin_mesh *mesh, tin_rings *rings) {
@@ -92,12 +98,12 @@ tin_status tin_rings_trace(const tin_mesh *mesh, tin_rings *rings) {
                       tin_allocate_zeroed(context, edges, sizeof(bool))};
     const bool ready = rings->ring && rings->vertex && t.part && t.stack && t.on_path && t.walked;
     if (ready) {
-        flood_parts(&t);
         memset(t.on_path, 0xff, mesh->vertex_count * sizeof *t.on_path);
         for (uint32_t e = 0; e < edges; e++)
             if (mesh->twin[e] == TIN_NONE)
                 walk_border(&t, e);
-        qsort(rings->ring, rings->count, sizeof *rings->ring, by_part);
+        if (rings->count > 1)
+            sort_by_part(&t);
     } else {
         tin_rings_clear(context, rings);
     }

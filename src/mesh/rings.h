@@ -6,7 +6,7 @@
 typedef struct tin_ring {
     uint32_t start; /* in tin_rings.vertex */
     uint32_t length;
-    uint32_t part;
+    uint32_t part; /* a triangle of it, the same for all its rings */
     bool is_hole;
 } tin_ring;
 

@@ -101,6 +101,63 @@ void tin_mesh_split_triangle(tin_mesh *mesh, uint32_t triangle, uint32_t vertex,
         mend_spokes(mesh, piece[i]);
 }
 
+uint32_t tin_mesh_attach(tin_mesh *mesh, uint32_t edge, uint32_t vertex, uint32_t spare,
+                         uint32_t fan_edge) {
+    const uint32_t a = mesh->origin[edge];
+    const uint32_t b = tin_mesh_target(mesh, edge);
+    sew(mesh, 3 * spare, b, inner(edge));
+    sew(mesh, 3 * spare + 1, a, inner(fan_edge));
+    sew(mesh, 3 * spare + 2, vertex, inner(TIN_NONE));
+    mesh->degree[a] += fan_edge == TIN_NONE;
+    mesh->degree[b]++;
+    mesh->degree[vertex] += fan_edge == TIN_NONE ? 2 : 1;
+    mend_spokes(mesh, spare);
+    return 3 * spare + 2;
+}
+
+void tin_mesh_split_vertex(tin_mesh *mesh, uint32_t first, uint32_t last, uint32_t vertex,
+                           const uint32_t spare[2]) {
+    const uint32_t old = mesh->origin[first];
+    const uint32_t closing = tin_previous(last);
+    const uint32_t ends[2] = {tin_mesh_target(mesh, first), mesh->origin[closing]};
+    const seam outer[2] = {seam_of(mesh, first), seam_of(mesh, closing)};
+    uint32_t moved = 1;
+    for (uint32_t e = first; e != last; e = mesh->twin[tin_previous(e)], moved++)
+        mesh->origin[e] = vertex;
+    mesh->origin[last] = vertex;
+    sew(mesh, 3 * spare[0], old, outer[0]);
+    sew(mesh, 3 * spare[0] + 1, ends[0], inner(first));
+    sew(mesh, 3 * spare[0] + 2, vertex, inner(3 * spare[1]));
+    sew(mesh, 3 * spare[1], old, inner(3 * spare[0] + 2));
+    sew(mesh, 3 * spare[1] + 1, vertex, inner(closing));
+    sew(mesh, 3 * spare[1] + 2, ends[1], outer[1]);
+    mesh->pinned[first] = mesh->pinned[closing] = false;
+    mesh->degree[vertex] = moved + 2;
+    mesh->degree[old] = mesh->degree[old] + 2 - moved;
+    mesh->degree[ends[0]]++;
+    mesh->degree[ends[1]]++;
+    mend_spokes(mesh, spare[0]);
+    mend_spokes(mesh, spare[1]);
+}
+
+static void vacate(tin_mesh *mesh, uint32_t triangle) {
+    for (uint32_t e = 3 * triangle; e < 3 * triangle + 3; e++) {
+        mesh->origin[e] = mesh->twin[e] = TIN_NONE;
+        mesh->pinned[e] = false;
+    }
+}
+
+void tin_mesh_detach(tin_mesh *mesh, uint32_t edge) {
+    const uint32_t bared[2] = {mesh->twin[tin_next(edge)], mesh->twin[tin_previous(edge)]};
+    mesh->degree[mesh->origin[edge]]--;
+    mesh->degree[tin_mesh_target(mesh, edge)]--;
+    vacate(mesh, edge / 3);
+    for (int i = 0; i < 2; i++) {
+        sew(mesh, bared[i], mesh->origin[bared[i]], inner(TIN_NONE));
+        mend_spokes(mesh, bared[i] / 3);
+    }
+}
+
 bool tin_mesh_can_collapse(const tin_mesh *mesh, uint32_t edge) {
     const uint32_t twin = mesh->twin[edge];
     const uint32_t from = mesh->origin[edge];
@@ -128,10 +185,7 @@ static void close_up(tin_mesh *mesh, uint32_t edge, uint32_t beside[2]) {
                 side[!i].twin != TIN_NONE && (side[0].pinned || side[1].pinned);
         }
     }
-    for (uint32_t e = edge - edge % 3; e < edge - edge % 3 + 3; e++) {
-        mesh->origin[e] = mesh->twin[e] = TIN_NONE;
-        mesh->pinned[e] = false;
-    }
+    vacate(mesh, edge / 3);
 }
 
 void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge) {
@@ -171,7 +225,7 @@ void tin_mesh_make_delaunay(tin_mesh *mesh) {
                 for (uint32_t e = 3 * t; e < 3 * t + 3 && !doubtful[t]; e++) {
                     const uint32_t twin = mesh->twin[e];
                     if (twin == TIN_NONE || doubtful[twin / 3] || mesh->pinned[e] ||
-                        tin_mesh_is_delaunay(mesh, e))
+                        tin_mesh_is_uniquely_delaunay(mesh, e))
                         continue;
                     tin_mesh_flip(mesh, e);
                     flipped = doubtful[t] = doubtful[twin / 3] = true;

@@ -14,13 +14,26 @@ void tin_mesh_split_edge(tin_mesh *mesh, uint32_t edge, uint32_t vertex, const u
 void tin_mesh_split_triangle(tin_mesh *mesh, uint32_t triangle, uint32_t vertex,
                              const uint32_t spare[2]);
 
+/* Hands some of a vertex's triangles, those of its half-edges from `first` counter-clockwise to
+ * `last`, over to a new neighbour. The reverse of a collapse. */
+void tin_mesh_split_vertex(tin_mesh *mesh, uint32_t first, uint32_t last, uint32_t vertex,
+                           const uint32_t spare[2]);
+
+/* Adds a triangle outside a border edge. Its third corner is new, or was added at the edge before,
+ * as `fan_edge` then says: that is the half-edge from it, which the last call returned. */
+uint32_t tin_mesh_attach(tin_mesh *mesh, uint32_t edge, uint32_t vertex, uint32_t spare,
+                         uint32_t fan_edge);
+
+/* Empties the slot of the triangle at a border edge. Its apex must not be on the border. */
+void tin_mesh_detach(tin_mesh *mesh, uint32_t edge);
+
 /* Whether the edge's origin can merge into its target without tearing or pinching the mesh. */
 bool tin_mesh_can_collapse(const tin_mesh *mesh, uint32_t edge);
 
 /* Empties the slots of the edge's origin and triangles. Writes to all triangles at both ends. */
 void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge);
 
-/* Flips until every edge is Delaunay or pinned. */
+/* Flips until every edge is uniquely Delaunay, or pinned. */
 void tin_mesh_make_delaunay(tin_mesh *mesh);
 
 #endif

@@ -3,6 +3,7 @@
 #include "mesher/place.h"
 #include "mesher/plan.h"
 #include "mesher/repair.h"
+#include "mesher/staged.h"
 #include "mesher/strip.h"
 
 enum {
@@ -26,6 +27,24 @@ static tin_status search(tin_model *model, uint32_t triangles, bool may_repeat, 
     return TIN_OK;
 }
 
+/* The repair follows only if the stages leave a bound broken. */
+static tin_status stage(tin_model *model, bool *placed, bool *solved) {
+    const tin_mesh *mesh = &model->mesh;
+    TIN_TRY(tin_staged_mesh(model, placed));
+    if (!*placed)
+        return TIN_OK;
+    uint32_t breaches = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++)
+        breaches += tin_model_triangle_value(model, t, TIN_TRIANGLE_IN_BOUNDS) == 0;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
+        mesh->pinned[e] = !tin_mesh_is_delaunay(mesh, e);
+    tin_random random = {1};
+    if (breaches > 0)
+        TIN_TRY(tin_repair(model, &random, &breaches));
+    *solved = breaches == 0;
+    return TIN_OK;
+}
+
 /* Sets `*done` if the model holds a mesh to return, which only a best effort lets break a bound. */
 static tin_status conclude(tin_model *model, bool solved, bool *done) {
     TIN_TRY(tin_finish(model, solved));
@@ -38,8 +57,10 @@ static tin_status mesh_sites(tin_model *model, uint32_t triangles, bool feasible
     bool placed = false;
     bool solved = false;
     bool done = false;
+    if (bounds->method == TIN_METHOD_STAGED)
+        TIN_TRY(stage(model, &placed, &solved));
     /* Under degree 6 a large mesh must be nearly all border, which no search arrives at. */
-    if (bounds->max_degree >= 6 || triangles < 200 || bounds->best_effort)
+    if (!solved && (bounds->max_degree >= 6 || triangles < 200 || bounds->best_effort))
         TIN_TRY(search(model, triangles, tin_bounds_are_loose(bounds), &placed, &solved));
     /* Whoever asks for a best effort at tight bounds wants marked triangles, not slivers. */
     if (solved || (placed && bounds->best_effort && !tin_bounds_are_loose(bounds)))
@@ -71,12 +92,7 @@ static tin_status build(tin_model *model) {
         tin_plan_triangles(model->context, &model->bounds, sites->count, &triangles);
     if (planned != TIN_OK && planned != TIN_ERROR_BOUND)
         return planned;
-    if (sites->count < 3)
-        return tin_fail(model->context, TIN_ERROR_INPUT,
-                        "too few samples: a surface needs 3 distinct sites, not %u", sites->count);
-    if (sites->hull.count < 3)
-        return tin_fail(model->context, TIN_ERROR_INPUT,
-                        "all %u sites lie on one line, so they span no surface", sites->count);
+    TIN_TRY(tin_sites_span_surface(model->context, sites));
     if (planned != TIN_OK && !model->bounds.best_effort)
         return planned;
     return mesh_sites(model, triangles, planned == TIN_OK && model->bounds.max_degree >= 4);

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "mesh/walk.h"
 #include "mesher/clearance.h"
 
 #include <string.h>
@@ -15,21 +16,6 @@ typedef struct locator {
     uint32_t stride;
     atomic_bool grazed;
 } locator;
-
-/* In a Delaunay mesh, crossing any edge that faces the point always arrives. */
-static uint32_t walk(const tin_mesh *mesh, uint32_t triangle, tin_point p) {
-    for (;;) {
-        tin_point corner[3];
-        tin_mesh_corners(mesh, triangle, corner);
-        uint32_t way = TIN_NONE;
-        for (uint32_t i = 0; i < 3 && way == TIN_NONE; i++)
-            if (tin_orient(corner[i], corner[i == 2 ? 0 : i + 1], p) < 0)
-                way = mesh->twin[3 * triangle + i];
-        if (way == TIN_NONE)
-            return triangle;
-        triangle = way / 3;
-    }
-}
 
 /* A few steps by rounded arithmetic nearly always do; the exact walk settles the rest. */
 static void locate_run(void *shared, size_t begin, size_t end, unsigned worker) {
@@ -46,7 +32,7 @@ static void locate_run(void *shared, size_t begin, size_t end, unsigned worker) 
             const uint32_t second = tin_sieve_side_passes(&sieve, 1, p.x, p.y);
             const uint32_t way = mesh->twin[3 * t + first + (first & second)];
             const bool stuck = steps == 16 || way == TIN_NONE;
-            t = stuck ? walk(mesh, t, p) : way / 3;
+            t = stuck ? tin_mesh_walk(mesh, t, p, NULL) : way / 3;
             sieve = tin_sieve_of(mesh, t);
             if (stuck && !tin_sieve_holds(&sieve, p.x, p.y)) {
                 atomic_store_explicit(&l->grazed, true, memory_order_relaxed);

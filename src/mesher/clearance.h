@@ -8,10 +8,6 @@
 /* As a share of the coordinates' size: 128 roundings. */
 #define TIN_CLEARANCE 0x1p-46
 
-static inline double tin_magnitude(tin_point p) {
-    return tin_max(fabs(p.x), fabs(p.y));
-}
-
 /* A triangle shrunk by the clearance, as three half-planes. */
 typedef struct tin_sieve {
     double along_x[3];
@@ -19,9 +15,7 @@ typedef struct tin_sieve {
     double limit[3];
 } tin_sieve;
 
-static inline tin_sieve tin_sieve_of(const tin_mesh *mesh, uint32_t triangle) {
-    tin_point corner[3];
-    tin_mesh_corners(mesh, triangle, corner);
+static inline tin_sieve tin_sieve_from(const tin_point corner[3]) {
     const double clearance =
         TIN_CLEARANCE * tin_max(tin_magnitude(corner[0]),
                                 tin_max(tin_magnitude(corner[1]), tin_magnitude(corner[2])));
@@ -33,6 +27,12 @@ static inline tin_sieve tin_sieve_of(const tin_mesh *mesh, uint32_t triangle) {
         sieve.limit[i] = tin_cross(side, corner[i]) + clearance * (fabs(side.x) + fabs(side.y));
     }
     return sieve;
+}
+
+static inline tin_sieve tin_sieve_of(const tin_mesh *mesh, uint32_t triangle) {
+    tin_point corner[3];
+    tin_mesh_corners(mesh, triangle, corner);
+    return tin_sieve_from(corner);
 }
 
 static inline bool tin_sieve_side_passes(const tin_sieve *sieve, int side, double x, double y) {

@@ -28,6 +28,16 @@ static tin_status renumber(tin_model *model, bool drop_empty, uint32_t *order, u
     return tin_buckets_fill(model->context, &model->buckets, count, model->owner, sites);
 }
 
+tin_status tin_renumber(tin_model *model, bool drop_empty) {
+    const uint32_t slots = model->mesh.triangle_count;
+    uint32_t *order = tin_allocate(model->context, slots, 2 * sizeof *order);
+    if (!order)
+        return TIN_ERROR_MEMORY;
+    const tin_status status = renumber(model, drop_empty, order, order + slots);
+    tin_release(model->context, order);
+    return status;
+}
+
 static void flip_with_sites(tin_model *model, uint32_t edge) {
     tin_mesh *mesh = &model->mesh;
     tin_buckets *buckets = &model->buckets;
@@ -67,13 +77,8 @@ static tin_status restore_delaunay(tin_model *model) {
 
 tin_status tin_finish(tin_model *model, bool drop_empty) {
     tin_context *context = model->context;
-    tin_mesh *mesh = &model->mesh;
-    uint32_t *order = tin_allocate(context, mesh->triangle_count, 2 * sizeof *order);
-    if (!order)
-        return TIN_ERROR_MEMORY;
-    const tin_status status = renumber(model, drop_empty, order, order + mesh->triangle_count);
-    tin_release(context, order);
-    TIN_TRY(status);
+    const tin_mesh *mesh = &model->mesh;
+    TIN_TRY(tin_renumber(model, drop_empty));
     TIN_TRY(restore_delaunay(model));
     TIN_TRY(tin_resize(context, &model->z, mesh->vertex_count));
     TIN_TRY(tin_fit_heights(mesh, model->sites, &model->buckets, model->z));

@@ -7,4 +7,7 @@
  * asked, makes every edge Delaunay that the bounds allow, and fits the heights. */
 tin_status tin_finish(tin_model *model, bool drop_empty);
 
+/* Its first step alone. */
+tin_status tin_renumber(tin_model *model, bool drop_empty);
+
 #endif

@@ -34,24 +34,43 @@ void tin_hand_clear(tin_context *context, tin_hand *hand) {
     *hand = (tin_hand){0};
 }
 
-bool tin_hand_pick_up(tin_hand *hand, const tin_model *model, const tin_edit *edit) {
+static bool take(tin_hand *hand, const tin_model *model, uint32_t triangle) {
     const tin_buckets *buckets = &model->buckets;
     const tin_point *xy = model->sites->xy;
-    size_t held = 0;
-    for (uint32_t i = 0; i < edit->triangle_count; i++) {
-        const uint32_t t = edit->triangle[i].index;
-        if (buckets->count[t] > hand->room - held)
-            return false;
-        for (uint32_t s = buckets->first[t]; s != TIN_NONE; s = buckets->next[s]) {
-            hand->x[held] = xy[s].x;
-            hand->y[held] = xy[s].y;
-            hand->site[held++] = s;
-        }
+    size_t held = hand->count;
+    if (buckets->count[triangle] > hand->room - held)
+        return false;
+    for (uint32_t s = buckets->first[triangle]; s != TIN_NONE; s = buckets->next[s]) {
+        hand->x[held] = xy[s].x;
+        hand->y[held] = xy[s].y;
+        hand->site[held++] = s;
     }
-    for (size_t i = held; i < held + LANES; i++)
-        hand->x[i] = hand->y[i] = NAN; /* in no triangle */
     hand->count = held;
     return true;
+}
+
+/* The last lanes are in no triangle. */
+static void pad(const tin_hand *hand) {
+    for (size_t i = hand->count; i < hand->count + LANES; i++)
+        hand->x[i] = hand->y[i] = NAN;
+}
+
+bool tin_hand_pick_up(tin_hand *hand, const tin_model *model, const tin_edit *edit) {
+    hand->count = 0;
+    for (uint32_t i = 0; i < edit->triangle_count; i++)
+        if (!take(hand, model, edit->triangle[i].index))
+            return false;
+    pad(hand);
+    return true;
+}
+
+void tin_hand_pick_up_pair(tin_hand *hand, const tin_model *model, uint32_t first,
+                           uint32_t second) {
+    hand->count = 0;
+    take(hand, model, first);
+    if (second != TIN_NONE)
+        take(hand, model, second);
+    pad(hand);
 }
 
 FOR_EACH_PROCESSOR
@@ -71,6 +90,11 @@ uint32_t tin_hand_deal(tin_hand *hand, const tin_mesh *mesh, uint32_t triangle) 
     const tin_sieve sieve = tin_sieve_of(mesh, triangle);
     return sift(&sieve, hand->x, hand->y, hand->triangle, (hand->count + LANES - 1) / LANES,
                 triangle);
+}
+
+uint32_t tin_hand_count(tin_hand *hand, tin_point a, tin_point b, tin_point c) {
+    const tin_sieve sieve = tin_sieve_from((tin_point[]){a, b, c});
+    return sift(&sieve, hand->x, hand->y, hand->triangle, (hand->count + LANES - 1) / LANES, 0);
 }
 
 void tin_hand_lay_down(const tin_hand *hand, tin_buckets *buckets, const tin_edit *edit) {

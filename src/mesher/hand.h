@@ -22,8 +22,14 @@ void tin_hand_clear(tin_context *context, tin_hand *hand);
  * many. */
 bool tin_hand_pick_up(tin_hand *hand, const tin_model *model, const tin_edit *edit);
 
+/* The same for one or two triangles; the second may be TIN_NONE. The hand must have room. */
+void tin_hand_pick_up_pair(tin_hand *hand, const tin_model *model, uint32_t first, uint32_t second);
+
 /* Allots to a triangle the sites that lie clear inside it, and counts them. */
 uint32_t tin_hand_deal(tin_hand *hand, const tin_mesh *mesh, uint32_t triangle);
+
+/* Counts them for a triangle that is only being considered. Earlier allotments are lost. */
+uint32_t tin_hand_count(tin_hand *hand, tin_point a, tin_point b, tin_point c);
 
 /* Once every site is allotted, rebuilds the buckets of the edit's triangles. */
 void tin_hand_lay_down(const tin_hand *hand, tin_buckets *buckets, const tin_edit *edit);

@@ -20,24 +20,11 @@ bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_poin
     return true;
 }
 
-int tin_border_turn(tin_point a, tin_point b, tin_point c) {
-    const tin_point chord = tin_minus(c, a);
-    const double size = tin_max(tin_magnitude(a), tin_magnitude(c));
-    const double rounding = 0x1p-50 * size * (fabs(chord.x) + fabs(chord.y));
-    const double turn = tin_doubled_area(a, b, c);
-    return (turn > rounding) - (turn < -rounding);
-}
-
-static tin_point corner_at(tin_polygon polygon, size_t i) {
-    return polygon.corner[i % polygon.count];
-}
-
-/* The area that replacing the side from corner i adds, and the corner that replaces it. */
-static double ear_at(tin_polygon polygon, size_t i, tin_point *tip) {
-    const tin_point b = corner_at(polygon, i);
-    const tin_point c = corner_at(polygon, i + 1);
-    if (!tin_sides_meet(corner_at(polygon, i + polygon.count - 1), b, c, corner_at(polygon, i + 2),
-                        tip))
+double tin_ear_at(tin_polygon polygon, size_t i, tin_point *tip) {
+    const tin_point b = tin_corner_at(polygon, i);
+    const tin_point c = tin_corner_at(polygon, i + 1);
+    if (!tin_sides_meet(tin_corner_at(polygon, i + polygon.count - 1), b, c,
+                        tin_corner_at(polygon, i + 2), tip))
         return INFINITY;
     return fabs(tin_doubled_area(b, *tip, c)) / 2;
 }
@@ -52,7 +39,8 @@ static size_t replace_sides(tin_polygon *polygon, double limit, size_t most, tin
     for (size_t i = 0; i < polygon->count; i++) {
         tin_point tip;
         spare[kept++] = polygon->corner[i];
-        if (i < next_allowed || i >= end || replaced == most || ear_at(*polygon, i, &tip) > limit)
+        if (i < next_allowed || i >= end || replaced == most ||
+            tin_ear_at(*polygon, i, &tip) > limit)
             continue;
         if (replaced++ == 0 && i < 2)
             end -= 2 - i;
@@ -69,14 +57,14 @@ static size_t replace_sides(tin_polygon *polygon, double limit, size_t most, tin
 
 /* A parallelogram has no ear. Any quadrilateral can instead trade a corner for a side through it,
  * parallel to the diagonal. */
-static void square_to_triangle(tin_polygon *polygon) {
+void tin_square_to_triangle(tin_polygon *polygon) {
     tin_point best[3];
     double least = INFINITY;
     for (size_t i = 0; i < 4; i++) {
-        const tin_point a = corner_at(*polygon, i);
-        const tin_point b = corner_at(*polygon, i + 1);
-        const tin_point c = corner_at(*polygon, i + 2);
-        const tin_point d = corner_at(*polygon, i + 3);
+        const tin_point a = tin_corner_at(*polygon, i);
+        const tin_point b = tin_corner_at(*polygon, i + 1);
+        const tin_point c = tin_corner_at(*polygon, i + 2);
+        const tin_point d = tin_corner_at(*polygon, i + 3);
         const double stretch = 1 + tin_doubled_area(b, c, d) / tin_doubled_area(a, b, d);
         tin_point option[2][3] = {{a, tin_between(a, b, stretch), tin_between(a, d, stretch)},
                                   {a, a, d}};
@@ -99,13 +87,13 @@ static void simplify(tin_polygon *polygon, double free_area, size_t most_corners
                      tin_point *spare) {
     while (polygon->count > 3) {
         if (polygon->count == 4 && most_corners == 3) {
-            square_to_triangle(polygon);
+            tin_square_to_triangle(polygon);
             return;
         }
         double *ears = &spare->x;
         for (size_t i = 0; i < polygon->count; i++) {
             tin_point tip;
-            ears[i] = ear_at(*polygon, i, &tip);
+            ears[i] = tin_ear_at(*polygon, i, &tip);
         }
         double limit = tin_select(ears, polygon->count, polygon->count / 32 * 4);
         limit = tin_min(limit, polygon->count <= most_corners ? free_area : 1e200);
@@ -114,8 +102,7 @@ static void simplify(tin_polygon *polygon, double free_area, size_t most_corners
     }
 }
 
-/* Rounding may have dented a polygon; its hull is convex for certain. */
-static tin_status make_convex(tin_context *context, tin_polygon *polygon) {
+tin_status tin_polygon_make_convex(tin_context *context, tin_polygon *polygon) {
     for (size_t i = 0; i < polygon->count; i++)
         polygon->corner[i] = tin_point_flushed(polygon->corner[i]);
     tin_polygon hull;
@@ -142,7 +129,7 @@ static void widen(tin_polygon polygon, double share, double margin) {
     centre = tin_between(tin_between(centre, base, 0.0731), polygon.corner[1], 0.0419);
     for (size_t i = 0; i < polygon.count; i++) {
         const tin_point a = polygon.corner[i];
-        const tin_point b = corner_at(polygon, i + 1);
+        const tin_point b = tin_corner_at(polygon, i + 1);
         share = tin_max(share,
                         margin * sqrt(tin_distance_squared(a, b)) / tin_doubled_area(centre, a, b));
     }
@@ -164,10 +151,10 @@ static void thicken(tin_polygon *polygon, const tin_point ends[2], double length
 /* A corner that is straight but for rounding has no usable ear. */
 static void keep_corners(tin_polygon hull, tin_polygon *outline) {
     for (size_t i = 0; i < hull.count; i++) {
-        const tin_point before =
-            outline->count ? outline->corner[outline->count - 1] : corner_at(hull, hull.count - 1);
-        const tin_point after = corner_at(hull, i + 1);
-        if (tin_border_turn(before, hull.corner[i], after) > 0 ||
+        const tin_point before = outline->count ? outline->corner[outline->count - 1]
+                                                : tin_corner_at(hull, hull.count - 1);
+        const tin_point after = tin_corner_at(hull, i + 1);
+        if (tin_rough_turn(before, hull.corner[i], after) > 0 ||
             !tin_runs_on(before, hull.corner[i], after))
             outline->corner[outline->count++] = hull.corner[i];
     }
@@ -189,7 +176,7 @@ static tin_status shape(tin_context *context, const tin_sites *sites, uint32_t t
     simplify(outline, EAR_SHARE * area / triangles, triangles == 1 ? 3 : (size_t)most_corners,
              spare);
     widen(*outline, 0.005 / sqrt(triangles), margin);
-    return make_convex(context, outline);
+    return tin_polygon_make_convex(context, outline);
 }
 
 tin_status tin_outline_make(tin_context *context, const tin_sites *sites, uint32_t triangles,

@@ -1,4 +1,4 @@
-/* The mesh's convex border: making it, and keeping it convex. */
+/* The mesh's convex border. */
 #ifndef TIN_MESHER_OUTLINE_H
 #define TIN_MESHER_OUTLINE_H
 
@@ -12,7 +12,13 @@ tin_status tin_outline_make(tin_context *context, const tin_sites *sites, uint32
 /* Where the side from a to b meets the side from d to c, if both must be extended for that. */
 bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_point *meeting);
 
-/* 1 where the border turns left at b, -1 where right, 0 where it is straight but for rounding. */
-int tin_border_turn(tin_point a, tin_point b, tin_point c);
+/* The area that replacing the side from corner i by such a meeting point adds, or infinity. */
+double tin_ear_at(tin_polygon polygon, size_t i, tin_point *tip);
+
+/* Replaces a quadrilateral by a small triangle around it. */
+void tin_square_to_triangle(tin_polygon *polygon);
+
+/* Replaces a polygon that rounding may have dented by its hull. */
+tin_status tin_polygon_make_convex(tin_context *context, tin_polygon *polygon);
 
 #endif

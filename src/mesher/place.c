@@ -26,7 +26,7 @@ static bool confine(const tin_mesh *mesh, uint32_t v, tin_point *to) {
     const tin_point before =
         mesh->point[mesh->origin[tin_mesh_border_before(mesh, mesh->spoke[v])]];
     const tin_point after = mesh->point[tin_mesh_target(mesh, mesh->spoke[v])];
-    if (tin_border_turn(before, mesh->point[v], after) > 0)
+    if (tin_rough_turn(before, mesh->point[v], after) > 0)
         return false;
     const double share = tin_share_along(before, after, *to);
     *to = tin_between(before, after, share);
@@ -37,10 +37,8 @@ static bool shift(tin_mesh *mesh, uint32_t v, tin_point to) {
     if (!confine(mesh, v, &to))
         return false;
     to = tin_point_flushed(to);
-    for (uint32_t e = mesh->spoke[v]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
-        if (tin_orient(to, mesh->point[tin_mesh_target(mesh, e)],
-                       mesh->point[tin_mesh_apex(mesh, e)]) <= 0)
-            return false;
+    if (!tin_mesh_can_move(mesh, v, to, TIN_NONE))
+        return false;
     mesh->point[v] = to;
     return true;
 }
@@ -51,8 +49,9 @@ static void drift_vertex(tin_mesh *mesh, const tin_load *load, uint32_t v, doubl
     double total = 0;
     double nearest = INFINITY;
     for (uint32_t e = mesh->spoke[v]; e != TIN_NONE; e = tin_mesh_swing(mesh, e)) {
-        pull = tin_step(pull, tin_minus(load[e / 3].centre, from), load[e / 3].count);
-        total += load[e / 3].count;
+        const tin_load *beside = &load[e / 3];
+        pull = tin_step(pull, tin_minus(beside->centre, from), beside->count);
+        total += beside->count;
         nearest = tin_min(nearest, tin_mesh_length_squared(mesh, e));
     }
     if (tin_dot(pull, pull) == 0)

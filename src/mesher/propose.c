@@ -49,23 +49,13 @@ static uint32_t any_spoke(const proposal *p, uint32_t vertex) {
     return edge;
 }
 
-static tin_point toward_neighbours(const proposal *p, uint32_t vertex) {
-    const tin_mesh *mesh = p->mesh;
-    const double share = tin_random_unit(p->random) / mesh->degree[vertex];
-    tin_point to = mesh->point[vertex];
-    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
-        to = tin_step(to, tin_minus(mesh->point[tin_mesh_target(mesh, e)], mesh->point[vertex]),
-                      share);
-    return to;
-}
-
 /* For the edge's origin: toward its neighbours, or a step on the scale of a site's distance, of
  * the edge's triangle (long where that is long), or of any edge. */
 static tin_point any_destination(const proposal *p, uint32_t edge) {
     const tin_mesh *mesh = p->mesh;
     const uint32_t vertex = mesh->origin[edge];
     if (chance(p, p->rules->polishing ? 0.4 : 0.15))
-        return toward_neighbours(p, vertex);
+        return tin_mesh_toward_neighbours(mesh, vertex, tin_random_unit(p->random));
     const tin_point from = mesh->point[vertex];
     const tin_point direction = any_direction(p);
     const double scale = any_scale(p);
@@ -105,7 +95,7 @@ static bool is_convex_about(const proposal *p, uint32_t vertex) {
     if (!border_around(p, vertex, at))
         return false;
     for (int i = 0; i < 3; i++) {
-        const int turn = tin_border_turn(at[i], at[i + 1], at[i + 2]);
+        const int turn = tin_rough_turn(at[i], at[i + 1], at[i + 2]);
         if (turn < 0 || (turn == 0 && !tin_runs_on(at[i], at[i + 1], at[i + 2])))
             return false;
     }
@@ -119,7 +109,7 @@ static bool move_on_border(proposal *p, uint32_t vertex, tin_point to) {
     if (!border_around(p, vertex, at))
         return false;
     const double kind = tin_random_unit(p->random);
-    if (tin_border_turn(at[1], at[2], at[3]) <= 0 && kind < 0.8)
+    if (tin_rough_turn(at[1], at[2], at[3]) <= 0 && kind < 0.8)
         to = tin_between(at[1], at[3], tin_share_along(at[1], at[3], to));
     else if (kind < 0.8)
         to = tin_between(at[kind < 0.4 ? 1 : 3], at[2],
@@ -142,8 +132,8 @@ static bool collapse_on_border(proposal *p, uint32_t edge) {
     tin_point at[5];
     if (!border_around(p, p->mesh->origin[edge], at))
         return false;
-    const bool first_bends = tin_border_turn(at[1], at[2], at[3]) > 0;
-    const bool second_bends = tin_border_turn(at[2], at[3], at[4]) > 0;
+    const bool first_bends = tin_rough_turn(at[1], at[2], at[3]) > 0;
+    const bool second_bends = tin_rough_turn(at[2], at[3], at[4]) > 0;
     tin_point to = tin_between(at[2], at[3], tin_random_unit(p->random));
     if (first_bends != second_bends)
         to = at[first_bends ? 2 : 3];

@@ -78,7 +78,8 @@ static uint8_t grade_of(const refiner *r, uint32_t t) {
         return 0;
     const uint32_t twin = r->mesh->twin[tin_mesh_longest_edge(r->mesh, t)];
     const double own = r->census->load[t].count;
-    const double gain = twin == TIN_NONE ? 0 : r->census->load[twin / 3].count - own;
+    const uint32_t beside = twin == TIN_NONE ? t : twin / 3;
+    const double gain = r->census->load[beside].count - own;
     const double fullness =
         (own + gain * (gain > 0 ? 0.5 : 0.25) + 0.5 * tin_random_unit(r->random)) / r->share;
     return (uint8_t)tin_min(fullness * GRADES_PER_SHARE, GRADES - 1);

@@ -1,6 +1,6 @@
 /* The schedule of the search:
  *
- *   anneal   breaches and small angles, cooling, with every edge Delaunay
+ *   anneal   breaches and small angles, cooling, with no exception to Delaunay unless it began so
  *   force    breaches under rising pressure, with exceptions to Delaunay at a price, until none is
  *            left or progress stalls
  *   open     the same, but empty triangles may drop out
@@ -59,7 +59,8 @@ static uint32_t offenders_from(const tin_search *search, tin_offence mildest) {
 }
 
 static tin_status anneal(repairer *r) {
-    const double asked[TIN_OFFENCE_KINDS] = {[TIN_FLAW] = 5, [TIN_BREACH] = 28};
+    const double asked[TIN_OFFENCE_KINDS] = {
+        [TIN_FLAW] = 5, [TIN_EXCEPTION] = 20, [TIN_BREACH] = 28};
     tin_search *search = &r->search;
     for (int round = 0; round < ANNEAL_ROUNDS && offenders_from(search, TIN_FLAW) > 0; round++) {
         const double done = (double)round / ANNEAL_ROUNDS;
@@ -160,7 +161,10 @@ static tin_status run(repairer *r, uint32_t *breaches) {
     /* A try takes longer the more sites a triangle holds. */
     r->extra = tin_min(100, 2e4 * triangles / model->sites->count);
     r->full_size = triangles + r->extra;
-    r->size = tin_min(triangles, model->sites->count / 12) + r->extra;
+    r->size = tin_min(triangles, model->sites->count / 12.0) + r->extra;
+    for (uint32_t e = 0; e < 3 * model->mesh.triangle_count; e++)
+        search->rules.relaxed |= model->mesh.pinned[e];
+    search->rules.pin = 1;
     tin_search_survey(search);
     TIN_TRY(anneal(r));
     TIN_TRY(force(r, false));

@@ -4,8 +4,9 @@
 #include "base/random.h"
 #include "model/model.h"
 
-/* Searches from a placed mesh for one within the bounds. `*breaches` counts the triangles still out
- * of bounds. If there is none, any empty triangles are openings, to be left out. */
+/* Searches, from a packed mesh whose exceptions to Delaunay are pinned, for one within the bounds.
+ * `*breaches` counts the triangles still out of bounds. If there is none, any empty triangles are
+ * openings, to be left out. */
 tin_status tin_repair(tin_model *model, tin_random *random, uint32_t *breaches);
 
 #endif

@@ -151,6 +151,14 @@ static bool close_strip(sweeper *s, uint32_t triangle) {
            s->caught_count == s->left && take(s, triangle, 0);
 }
 
+/* The number nearest to `planned` into which the sites that are left can be divided. */
+static uint32_t triangles_to_go(const tin_build_options *bounds, uint32_t left, uint32_t planned) {
+    const uint32_t fewest = (left - 1) / bounds->max_samples + 1;
+    const uint32_t most = left / bounds->min_samples;
+    const uint32_t chosen = planned < fewest ? fewest : planned > most ? most : planned;
+    return chosen > 0 ? chosen : 1;
+}
+
 static tin_status sweep(sweeper *s, size_t start, uint32_t triangles, bool *made) {
     tin_model *model = s->model;
     tin_mesh *mesh = &s->mesh;
@@ -173,10 +181,7 @@ static tin_status sweep(sweeper *s, size_t start, uint32_t triangles, bool *made
         if (t % 256 == 0)
             TIN_TRY(tin_report_progress(model->context, "last resort",
                                         1 - (double)s->left / model->sites->count));
-        uint32_t to_go = triangles > t ? triangles - t : 1;
-        const uint32_t fewest = (s->left - 1) / bounds->max_samples + 1;
-        to_go = to_go < fewest ? fewest : to_go;
-        to_go = to_go < s->left / bounds->min_samples ? to_go : s->left / bounds->min_samples;
+        const uint32_t to_go = triangles_to_go(bounds, s->left, triangles > t ? triangles - t : 1);
         const int side = (int)((t + start / corners) % 2);
         *made = (to_go == 1 && close_strip(s, t)) || swing(s, t, side, s->left / to_go);
     }

@@ -2,13 +2,6 @@
  * the cheapest part to the dearest, so most edits are refused before a site is looked at. */
 #include "mesher/trial.h"
 
-/* Exponentially distributed, near enough, from the position of the first set bit. Unlike log(),
- * this is the same in every C library. */
-static double draw_slack(tin_random *random) {
-    const uint64_t bits = tin_random_bits(random);
-    return 0.693 * (__builtin_ctzll(bits | 1ULL << 40) + (double)(bits >> 48) / 65536);
-}
-
 static double triangle_price(const tin_search *search, const uint32_t vertex[3], uint32_t count,
                              double sine) {
     const tin_rules *rules = &search->rules;
@@ -129,8 +122,8 @@ static void record(const tin_trial *trial) {
 
 void tin_trial_decide(tin_trial *trial, double gained_area) {
     const tin_rules *rules = &trial->search->rules;
-    double budget = rules->temperature * draw_slack(&trial->random) - rules->area * gained_area -
-                    price_geometry(trial);
+    double budget = rules->temperature * tin_random_exponential(&trial->random) -
+                    rules->area * gained_area - price_geometry(trial);
     const bool affordable = budget >= 0 && afford_counts(trial, &budget) &&
                             (!rules->open || afford_kept_degrees(trial, budget));
     if (affordable)

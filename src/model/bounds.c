@@ -6,6 +6,13 @@ void tin_build_options_init(tin_build_options *options, size_t size) {
     tin_export_options(&defaults, options, size);
 }
 
+static tin_status check_degree(tin_context *context, uint32_t max_degree) {
+    if (max_degree != 1)
+        return TIN_OK;
+    return tin_fail(context, TIN_ERROR_OPTION,
+                    "the maximum degree must be 2 or more, or 0 for no bound");
+}
+
 tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *options,
                               tin_build_options *bounds) {
     tin_build_defaults(bounds);
@@ -20,16 +27,33 @@ tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *opt
         return tin_fail(context, TIN_ERROR_OPTION,
                         "the maximum of samples in a triangle, %u, is under the minimum, %u",
                         bounds->max_samples, bounds->min_samples);
-    if (bounds->max_degree == 1)
-        return tin_fail(context, TIN_ERROR_OPTION,
-                        "the maximum degree must be 2 or more, or 0 for no bound");
+    TIN_TRY(check_degree(context, bounds->max_degree));
     if (bounds->max_degree == 0)
         bounds->max_degree = UINT32_MAX;
-    if ((unsigned)bounds->domain > TIN_DOMAIN_HULL)
-        return tin_fail(context, TIN_ERROR_OPTION, "the kind of domain is unknown");
+    if ((unsigned)bounds->domain > TIN_DOMAIN_HULL || (unsigned)bounds->method > TIN_METHOD_STAGED)
+        return tin_fail(context, TIN_ERROR_OPTION, "the kind of domain or the method is unknown");
     if (!(bounds->min_angle_deg >= 0 && bounds->min_angle_deg <= 60))
         return tin_fail(context, TIN_ERROR_OPTION, "the smallest angle must be from 0 to 60");
     return TIN_OK;
+}
+
+void tin_triangulate_options_init(tin_triangulate_options *options, size_t size) {
+    const tin_triangulate_options defaults = {.size = sizeof defaults, .max_degree = 8};
+    tin_export_options(&defaults, options, size);
+}
+
+tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate_options *options,
+                                     tin_triangulate_options *resolved) {
+    tin_triangulate_defaults(resolved);
+    TIN_TRY(tin_adopt_options(context, options, resolved));
+    if ((unsigned)resolved->start > TIN_START_RANDOM ||
+        (unsigned)resolved->optimize > TIN_OPTIMIZE_NONE ||
+        (unsigned)resolved->reduce > TIN_REDUCE_NONE || (unsigned)resolved->pick > TIN_PICK_RANDOM)
+        return tin_fail(context, TIN_ERROR_OPTION, "a method of triangulating is unknown");
+    if (resolved->pick == TIN_PICK_NEIGHBOUR && resolved->reduce == TIN_REDUCE_ADD)
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "a neighbour can be picked only for removing, not for adding");
+    return check_degree(context, resolved->max_degree);
 }
 
 bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
@@ -39,6 +63,8 @@ bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const t
     const uint32_t d = tin_mesh_apex(mesh, half[1]);
     if (mesh->degree[c] >= bounds->max_degree || mesh->degree[d] >= bounds->max_degree)
         return false;
+    if (!buckets->first)
+        return true;
     uint32_t count[2] = {0, 0};
     for (int i = 0; i < 2; i++) {
         for (uint32_t s = buckets->first[half[i] / 3]; s != TIN_NONE; s = buckets->next[s]) {

@@ -10,6 +10,10 @@
 tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *options,
                               tin_build_options *bounds);
 
+/* Checks the caller's options for a triangulation, and fills in the defaults. */
+tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate_options *options,
+                                     tin_triangulate_options *resolved);
+
 /* Whether these are bounds under which a build is promised to succeed. */
 static inline bool tin_bounds_are_loose(const tin_build_options *bounds) {
     return bounds->max_samples >= 3 * bounds->min_samples - 1 && bounds->max_degree >= 8 &&
@@ -20,7 +24,8 @@ static inline bool tin_count_in_bounds(const tin_build_options *bounds, uint32_t
     return count >= bounds->min_samples && count <= bounds->max_samples;
 }
 
-/* Whether flipping an inner edge would keep counts and degrees in bounds, and sites off edges. */
+/* Whether flipping an inner edge would keep counts and degrees in bounds, and sites off edges.
+ * Buckets that were never filled are not asked. */
 bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
                            const tin_build_options *bounds, uint32_t edge);
 

@@ -10,104 +10,93 @@
 /* Border vertices on a straight side are rounded, so a convex mesh misses a little of its hull. */
 #define CONVEX_TOLERANCE 5e-7
 
-typedef struct audit {
-    tin_model *model;
-    uint32_t *confirmed; /* by triangle: the listed sites that are its own */
-    double *angle;       /* by triangle */
-} audit;
+enum {
+    RUN = 4096
+};
 
-/* A site on the border is in one triangle only, and so counts. */
-static bool holds_alone(const tin_mesh *mesh, uint32_t triangle, const tin_point corner[3],
-                        tin_point p) {
-    for (uint32_t i = 0; i < 3; i++) {
-        const int side = tin_orient(corner[i], corner[i == 2 ? 0 : i + 1], p);
-        if (side < 0 || (side == 0 && mesh->twin[3 * triangle + i] != TIN_NONE))
-            return false;
-    }
-    return true;
+/* Of one run of triangles. */
+typedef struct sums {
+    double area;
+    double least_sine;
+    uint32_t slivers;
+    uint32_t inner_edges;
+    uint32_t exceptions;
+} sums;
+
+typedef struct gauge {
+    const tin_mesh *mesh;
+    double *sine; /* by triangle, of its smallest angle */
+    sums *runs;
+} gauge;
+
+static bool is_exception(const tin_mesh *mesh, uint32_t edge) {
+    return mesh->twin[edge] < edge && !tin_mesh_is_delaunay(mesh, edge);
 }
 
-static void audit_triangles(void *shared, size_t begin, size_t end, unsigned worker) {
-    const audit *a = shared;
-    tin_model *model = a->model;
+static void measure_run(void *shared, size_t begin, size_t end, unsigned worker) {
+    const gauge *g = shared;
+    const double sliver_sine = sin(20 * M_PI / 180);
     (void)worker;
+    sums run = {.least_sine = 1};
     for (uint32_t t = (uint32_t)begin; t < end; t++) {
         tin_point corner[3];
-        tin_mesh_corners(&model->mesh, t, corner);
-        tin_misfit misfit = {0, 0};
-        uint32_t confirmed = 0;
-        for (uint32_t s = model->buckets.first[t]; s != TIN_NONE; s = model->buckets.next[s]) {
-            const double residual = tin_model_residual(model, t, corner, s);
-            misfit.squares += residual * residual;
-            misfit.worst = tin_max(misfit.worst, fabs(residual));
-            confirmed += holds_alone(&model->mesh, t, corner, model->sites->xy[s]);
+        tin_mesh_corners(g->mesh, t, corner);
+        g->sine[t] = sqrt(tin_min_sine_squared(corner));
+        run.area += tin_doubled_area(corner[0], corner[1], corner[2]) / 2;
+        run.least_sine = tin_min(run.least_sine, g->sine[t]);
+        run.slivers += g->sine[t] < sliver_sine;
+        for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
+            run.inner_edges += g->mesh->twin[e] < e;
+            run.exceptions += is_exception(g->mesh, e);
         }
-        model->misfit[t] = misfit;
-        a->confirmed[t] = confirmed;
-        a->angle[t] = tin_model_triangle_value(model, t, TIN_TRIANGLE_MIN_ANGLE_DEG);
     }
+    g->runs[begin / RUN] = run;
 }
 
-static void check_counts(const audit *a) {
-    tin_model *model = a->model;
+static void check_exceptions(tin_model *model, uint32_t first_edge, uint32_t count) {
     const tin_mesh *mesh = &model->mesh;
-    tin_verdict *verdict = &model->verdict;
-    double least = INFINITY, most = 0, total = 0, squares = 0, worst = 0;
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        const uint32_t count = a->confirmed[t];
-        if (count != model->buckets.count[t])
-            tin_verdict_add(verdict, TIN_FAULT_WRONG_COUNT, tin_mesh_centre(mesh, t));
-        if (count < model->bounds.min_samples)
-            tin_verdict_add(verdict, TIN_FAULT_TOO_FEW_SITES, tin_mesh_centre(mesh, t));
-        if (count > model->bounds.max_samples)
-            tin_verdict_add(verdict, TIN_FAULT_TOO_MANY_SITES, tin_mesh_centre(mesh, t));
-        least = tin_min(least, count);
-        most = tin_max(most, count);
-        total += count;
-        squares += model->misfit[t].squares;
-        worst = tin_max(worst, model->misfit[t].worst);
+    for (uint32_t e = first_edge; count > 0; e++) {
+        if (!is_exception(mesh, e))
+            continue;
+        count--;
+        if (tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
+            tin_verdict_add(&model->verdict, TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY,
+                            tin_mesh_along(mesh, e, 0.5));
     }
-    const double explained = (double)(verdict->faults[TIN_FAULT_UNCOVERED_SITE] +
-                                      verdict->faults[TIN_FAULT_SITE_ON_EDGE]);
-    if (total + explained != model->sites->count)
-        tin_verdict_add(verdict, TIN_FAULT_UNCOVERED_SITE, model->sites->xy[0]);
-    verdict->figure[TIN_FIGURE_SITES_MIN] = least;
-    verdict->figure[TIN_FIGURE_SITES_MAX] = most;
-    verdict->figure[TIN_FIGURE_SITES_MEAN] = total / mesh->triangle_count;
-    verdict->figure[TIN_FIGURE_RMSE] = total > 0 ? sqrt(squares / total) : NAN;
-    verdict->figure[TIN_FIGURE_MAX_ERROR] = total > 0 ? worst : NAN;
 }
 
-static void measure_shapes(const audit *a) {
-    const uint32_t count = a->model->mesh.triangle_count;
-    double least = INFINITY, slivers = 0, area = 0;
-    for (uint32_t t = 0; t < count; t++) {
-        least = tin_min(least, a->angle[t]);
-        slivers += a->angle[t] < 20;
-        area += tin_model_triangle_value(a->model, t, TIN_TRIANGLE_AREA);
+static void add_up(tin_model *model, const gauge *g) {
+    const uint32_t count = model->mesh.triangle_count;
+    sums all = {.least_sine = 1};
+    for (uint32_t first = 0; first < count; first += RUN) {
+        const sums *run = &g->runs[first / RUN];
+        all = (sums){all.area + run->area, tin_min(all.least_sine, run->least_sine),
+                     all.slivers + run->slivers, all.inner_edges + run->inner_edges,
+                     all.exceptions + run->exceptions};
+        if (!model->may_leave_delaunay)
+            check_exceptions(model, 3 * first, run->exceptions);
     }
-    double *figure = a->model->verdict.figure;
-    figure[TIN_FIGURE_ANGLE_MIN_DEG] = least;
-    figure[TIN_FIGURE_ANGLE_MEDIAN_DEG] = tin_median(a->angle, count);
-    figure[TIN_FIGURE_TRIANGLES_UNDER_20_DEG] = slivers;
-    figure[TIN_FIGURE_AREA] = area;
+    double *figure = model->verdict.figure;
+    figure[TIN_FIGURE_ANGLE_MIN_DEG] = tin_degrees_of(all.least_sine);
+    figure[TIN_FIGURE_ANGLE_MEDIAN_DEG] = tin_degrees_of(tin_median(g->sine, count));
+    figure[TIN_FIGURE_TRIANGLES_UNDER_20_DEG] = all.slivers;
+    figure[TIN_FIGURE_AREA] = all.area;
+    figure[TIN_FIGURE_INNER_EDGES] = all.inner_edges;
+    figure[TIN_FIGURE_NON_DELAUNAY_EDGES] = all.exceptions;
 }
 
-static tin_status check_triangles(tin_model *model) {
+static tin_status check_shapes(tin_model *model) {
     tin_context *context = model->context;
     const uint32_t count = model->mesh.triangle_count;
-    TIN_TRY(tin_resize(context, &model->misfit, count));
-    audit a = {model, tin_allocate(context, count, sizeof(uint32_t)),
-               tin_allocate(context, count, sizeof(double))};
-    tin_status status = a.confirmed && a.angle ? TIN_OK : TIN_ERROR_MEMORY;
+    gauge g = {&model->mesh, tin_allocate(context, count, sizeof(double)),
+               tin_allocate(context, count / RUN + 1, sizeof(sums))};
+    tin_status status = g.sine && g.runs ? TIN_OK : TIN_ERROR_MEMORY;
     if (status == TIN_OK)
-        status = tin_parallel_for(context, count, 2048, audit_triangles, &a);
-    if (status == TIN_OK) {
-        check_counts(&a);
-        measure_shapes(&a);
-    }
-    tin_release(context, a.confirmed);
-    tin_release(context, a.angle);
+        status = tin_parallel_for(context, count, RUN, measure_run, &g);
+    if (status == TIN_OK)
+        add_up(model, &g);
+    tin_release(context, g.sine);
+    tin_release(context, g.runs);
     return status;
 }
 
@@ -125,22 +114,14 @@ static void check_vertices(tin_model *model) {
     model->verdict.figure[TIN_FIGURE_MAX_DEGREE] = highest;
 }
 
-static void check_edges(tin_model *model) {
-    const tin_mesh *mesh = &model->mesh;
-    double inner = 0, exceptions = 0;
-    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
-        if (mesh->twin[e] > e)
-            continue;
-        inner++;
-        if (tin_mesh_is_delaunay(mesh, e))
-            continue;
-        exceptions++;
-        if (tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
-            tin_verdict_add(&model->verdict, TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY,
-                            tin_mesh_along(mesh, e, 0.5));
-    }
-    model->verdict.figure[TIN_FIGURE_INNER_EDGES] = inner;
-    model->verdict.figure[TIN_FIGURE_NON_DELAUNAY_EDGES] = exceptions;
+static bool never_turns_right(const tin_mesh *mesh, const tin_rings *ring) {
+    const uint32_t *vertex = ring->vertex;
+    const uint32_t count = ring->vertex_count;
+    for (uint32_t i = 0; i < count; i++)
+        if (tin_orient(mesh->point[vertex[i]], mesh->point[vertex[(i + 1) % count]],
+                       mesh->point[vertex[(i + 2) % count]]) < 0)
+            return false;
+    return true;
 }
 
 static tin_status check_domain(tin_model *model) {
@@ -148,12 +129,16 @@ static tin_status check_domain(tin_model *model) {
     const tin_rings *rings = &model->rings;
     tin_rings_clear(model->context, &model->rings);
     TIN_TRY(tin_rings_trace(mesh, &model->rings));
-    tin_polygon hull;
-    TIN_TRY(tin_convex_hull(model->context, mesh->point, mesh->vertex_count, &hull));
     const double area = model->verdict.figure[TIN_FIGURE_AREA];
-    const double open = tin_polygon_area(hull) - area;
-    tin_release(model->context, hull.corner);
-    const bool convex = rings->count == 1 && open <= CONVEX_TOLERANCE * area;
+    bool convex = rings->count == 1 && never_turns_right(mesh, rings);
+    double open = 0;
+    if (!convex) {
+        tin_polygon hull;
+        TIN_TRY(tin_convex_hull(model->context, mesh->point, mesh->vertex_count, &hull));
+        open = tin_polygon_area(hull) - area;
+        tin_release(model->context, hull.corner);
+        convex = rings->count == 1 && open <= CONVEX_TOLERANCE * area;
+    }
     model->verdict.figure[TIN_FIGURE_OPEN_AREA] = convex ? 0 : tin_max(open, 0x1p-53 * area);
     if (!convex && model->bounds.domain == TIN_DOMAIN_HULL)
         tin_verdict_add(&model->verdict, TIN_FAULT_NOT_CONVEX,
@@ -174,9 +159,12 @@ tin_status tin_model_check(tin_model *model) {
                         tin_mesh_centre(&model->mesh, overlapping));
         return TIN_OK;
     }
-    TIN_TRY(check_triangles(model));
+    if (model->through_sites)
+        tin_model_check_site_vertices(model);
+    else
+        TIN_TRY(tin_model_check_counts(model));
     check_vertices(model);
-    check_edges(model);
+    TIN_TRY(check_shapes(model));
     TIN_TRY(check_domain(model));
     return tin_report_progress(model->context, "check", 1);
 }

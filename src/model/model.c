@@ -19,6 +19,21 @@ tin_status tin_model_create(tin_context *context, const tin_sites *sites,
     return TIN_OK;
 }
 
+tin_status tin_model_create_through(tin_context *context, const tin_sites *sites,
+                                    const tin_triangulate_options *options, tin_model **model) {
+    tin_build_options bounds;
+    tin_build_defaults(&bounds);
+    bounds.max_degree = options->max_degree;
+    bounds.domain = TIN_DOMAIN_HULL;
+    TIN_TRY(tin_model_create(context, sites, &bounds, model));
+    (*model)->through_sites = true;
+    (*model)->may_lack_sites = options->max_degree > 0 && options->reduce == TIN_REDUCE_REMOVE;
+    (*model)->may_leave_delaunay =
+        options->start != TIN_START_DELAUNAY ||
+        (options->max_degree > 0 && options->optimize != TIN_OPTIMIZE_FLIP);
+    return TIN_OK;
+}
+
 void tin_model_free(tin_model *model) {
     if (!model)
         return;
@@ -28,6 +43,7 @@ void tin_model_free(tin_model *model) {
     tin_rings_clear(context, &model->rings);
     tin_release(context, model->owner);
     tin_release(context, model->z);
+    tin_release(context, model->site_of);
     tin_release(context, model->misfit);
     tin_release(context, model);
 }
@@ -87,7 +103,8 @@ static bool in_bounds(const tin_model *model, uint32_t triangle) {
         if (model->mesh.degree[tin_mesh_triangle(&model->mesh, triangle)[i]] >
             model->bounds.max_degree)
             return false;
-    return tin_count_in_bounds(&model->bounds, model->buckets.count[triangle]);
+    return model->through_sites ||
+           tin_count_in_bounds(&model->bounds, model->buckets.count[triangle]);
 }
 
 double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_triangle_value value) {
@@ -95,14 +112,14 @@ double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_tri
     if (triangle >= mesh->triangle_count)
         return NAN;
     const uint32_t t = (uint32_t)triangle;
-    const uint32_t count = model->buckets.count[t];
+    const uint32_t count = model->through_sites ? 0 : model->buckets.count[t];
     tin_point corner[3];
     tin_mesh_corners(mesh, t, corner);
     switch (value) {
     case TIN_TRIANGLE_AREA:
         return tin_doubled_area(corner[0], corner[1], corner[2]) / 2;
     case TIN_TRIANGLE_MIN_ANGLE_DEG:
-        return asin(sqrt(tin_min(tin_min_sine_squared(corner), 1))) * (180 / M_PI);
+        return tin_degrees_of(sqrt(tin_min_sine_squared(corner)));
     case TIN_TRIANGLE_DZ_DX:
         return gradient_of(model, t, corner).x;
     case TIN_TRIANGLE_DZ_DY:
@@ -111,7 +128,7 @@ double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_tri
         return tin_mesh_is_delaunay(mesh, 3 * t) && tin_mesh_is_delaunay(mesh, 3 * t + 1) &&
                tin_mesh_is_delaunay(mesh, 3 * t + 2);
     case TIN_TRIANGLE_SITES:
-        return count;
+        return model->through_sites ? NAN : (double)count;
     case TIN_TRIANGLE_RMSE:
         return count ? sqrt(model->misfit[t].squares / count) : NAN;
     case TIN_TRIANGLE_MAX_ERROR:
@@ -131,7 +148,7 @@ double tin_model_vertex_value(const tin_model *model, size_t vertex, tin_vertex_
     case TIN_VERTEX_ON_BORDER:
         return tin_mesh_on_border(&model->mesh, (uint32_t)vertex);
     case TIN_VERTEX_IS_SAMPLE:
-        return 0; /* every site is strictly inside a triangle */
+        return model->through_sites && model->site_of[vertex] != TIN_NONE;
     }
     return NAN;
 }

@@ -20,6 +20,12 @@ struct tin_model {
     double *z;       /* by vertex */
     bool last_resort;
 
+    /* A TIN through the sites has no buckets, and of the bounds only the degree. */
+    bool through_sites;
+    bool may_lack_sites;
+    bool may_leave_delaunay;
+    uint32_t *site_of; /* by vertex; TIN_NONE for one that was added */
+
     /* Filled by tin_model_check. */
     tin_rings rings;
     tin_misfit *misfit; /* by triangle */
@@ -30,9 +36,21 @@ struct tin_model {
 tin_status tin_model_create(tin_context *context, const tin_sites *sites,
                             const tin_build_options *options, tin_model **model);
 
+/* The same for a TIN through the sites, from options that are already resolved. */
+tin_status tin_model_create_through(tin_context *context, const tin_sites *sites,
+                                    const tin_triangulate_options *options, tin_model **model);
+
 /* Adds to the verdict what the mesh, its heights and its buckets break. It takes on trust only
- * that no site is in two lists. */
+ * that no site is in two lists, or is named by two vertices. */
 tin_status tin_model_check(tin_model *model);
+
+/* Its parts that concern the sites. */
+tin_status tin_model_check_counts(tin_model *model);
+void tin_model_check_site_vertices(tin_model *model);
+
+static inline double tin_degrees_of(double sine) {
+    return asin(tin_min(sine, 1)) * (180 / M_PI);
+}
 
 /* The site's height minus that of the triangle's plane. */
 static inline double tin_model_residual(const tin_model *model, uint32_t triangle,
@@ -41,6 +59,9 @@ static inline double tin_model_residual(const tin_model *model, uint32_t triangl
     const double *z = model->z;
     double b[3];
     tin_barycentric(corner, model->sites->xy[site], b);
+    for (int i = 0; model->through_sites && i < 3; i++)
+        if (model->site_of[vertex[i]] == site)
+            return model->sites->z[site] - z[vertex[i]];
     return (model->sites->z[site] - z[vertex[0]]) - b[1] * (z[vertex[1]] - z[vertex[0]]) -
            b[2] * (z[vertex[2]] - z[vertex[0]]);
 }

@@ -20,6 +20,8 @@ static const struct {
     [TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY] = {"needlessly_not_delaunay",
                                            "edges that could be Delaunay and are not"},
     [TIN_FAULT_NOT_CONVEX] = {"not_convex", "or more openings in a domain that must be convex"},
+    [TIN_FAULT_SITE_NOT_VERTEX] = {"site_not_vertex", "sites that are no vertex"},
+    [TIN_FAULT_WRONG_HEIGHT] = {"wrong_height", "vertices whose height is not their site's"},
 };
 
 static const char *const figure_names[TIN_FIGURE_KINDS] = {
@@ -40,6 +42,9 @@ static const char *const figure_names[TIN_FIGURE_KINDS] = {
     [TIN_FIGURE_OPEN_AREA] = "open_area",
     [TIN_FIGURE_RMSE] = "rmse",
     [TIN_FIGURE_MAX_ERROR] = "max_err",
+    [TIN_FIGURE_ADDED_VERTICES] = "added_vertices",
+    [TIN_FIGURE_REMOVED_SITES] = "removed_sites",
+    [TIN_FIGURE_FLIPS] = "flips",
 };
 
 void tin_verdict_reset(tin_context *context, tin_verdict *verdict) {

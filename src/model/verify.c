@@ -81,13 +81,22 @@ typedef struct claim {
 static void claim_site(void *user, uint32_t site) {
     const claim *c = user;
     uint32_t *owner = &c->model->owner[site];
-    if (tin_triangle_side(c->corner, c->model->sites->xy[site]) >= 0)
-        *owner = *owner == TIN_NONE ? c->triangle : SHARED;
+    const tin_point p = c->model->sites->xy[site];
+    if (tin_triangle_side(c->corner, p) < 0)
+        return;
+    *owner = *owner == TIN_NONE || c->model->through_sites ? c->triangle : SHARED;
+    for (int i = 0; c->model->through_sites && i < 3; i++)
+        if (tin_point_equal(c->corner[i], p))
+            c->model->site_of[tin_mesh_triangle(&c->model->mesh, c->triangle)[i]] = site;
 }
 
 static tin_status locate_sites(tin_model *model) {
     const tin_sites *sites = model->sites;
     const uint32_t count = model->mesh.triangle_count;
+    if (model->through_sites) {
+        TIN_TRY(tin_resize(model->context, &model->site_of, model->mesh.vertex_count));
+        memset(model->site_of, 0xff, model->mesh.vertex_count * sizeof *model->site_of);
+    }
     tin_kdtree *tree = NULL;
     TIN_TRY(tin_kdtree_build(model->context, sites->xy, NULL, sites->count, &tree));
     memset(model->owner, 0xff, sites->count * sizeof *model->owner);
@@ -97,7 +106,11 @@ static tin_status locate_sites(tin_model *model) {
         tin_kdtree_near_triangle(tree, c.corner, claim_site, &c);
     }
     tin_kdtree_free(tree);
-    TIN_TRY(tin_check_cancel(model->context));
+    return tin_check_cancel(model->context);
+}
+
+static tin_status fill_buckets(tin_model *model) {
+    const tin_sites *sites = model->sites;
     for (uint32_t s = 0; s < sites->count; s++) {
         if (model->owner[s] < SHARED)
             continue;
@@ -107,7 +120,8 @@ static tin_status locate_sites(tin_model *model) {
                         sites->xy[s]);
         model->owner[s] = TIN_NONE;
     }
-    return tin_buckets_fill(model->context, &model->buckets, count, model->owner, sites->count);
+    return tin_buckets_fill(model->context, &model->buckets, model->mesh.triangle_count,
+                            model->owner, sites->count);
 }
 
 static tin_status judge(tin_model *model, const double *corners, const uint32_t *claimed,
@@ -127,24 +141,44 @@ static tin_status judge(tin_model *model, const double *corners, const uint32_t 
         return TIN_OK;
     }
     TIN_TRY(locate_sites(model));
+    if (!model->through_sites)
+        TIN_TRY(fill_buckets(model));
     for (uint32_t t = 0; claimed && t < count; t++)
         if (claimed[t] != model->buckets.count[t])
             tin_verdict_add(verdict, TIN_FAULT_WRONG_COUNT, tin_mesh_centre(mesh, t));
     return tin_model_check(model);
 }
 
-tin_status tin_verify(tin_context *context, const double *corners, const uint32_t *claimed,
-                      size_t triangle_count, const tin_sites *sites,
-                      const tin_build_options *options, tin_verdict **verdict) {
-    *verdict = NULL;
-    TIN_TRY(check_corners(context, corners, triangle_count));
-    tin_model *model = NULL;
-    TIN_TRY(tin_model_create(context, sites, options, &model));
-    tin_status status = judge(model, corners, claimed, (uint32_t)triangle_count);
+/* Frees the model. */
+static tin_status pass_verdict(tin_model *model, const double *corners, const uint32_t *claimed,
+                               size_t count, tin_verdict **verdict) {
+    tin_status status = check_corners(model->context, corners, count);
     if (status == TIN_OK)
-        status = tin_resize(context, verdict, 1);
+        status = judge(model, corners, claimed, (uint32_t)count);
+    if (status == TIN_OK)
+        status = tin_resize(model->context, verdict, 1);
     if (status == TIN_OK)
         **verdict = model->verdict;
     tin_model_free(model);
     return status;
+}
+
+tin_status tin_verify(tin_context *context, const double *corners, const uint32_t *claimed,
+                      size_t triangle_count, const tin_sites *sites,
+                      const tin_build_options *options, tin_verdict **verdict) {
+    *verdict = NULL;
+    tin_model *model = NULL;
+    TIN_TRY(tin_model_create(context, sites, options, &model));
+    return pass_verdict(model, corners, claimed, triangle_count, verdict);
+}
+
+tin_status tin_verify_triangulation(tin_context *context, const double *corners,
+                                    size_t triangle_count, const tin_sites *sites,
+                                    const tin_triangulate_options *options, tin_verdict **verdict) {
+    *verdict = NULL;
+    tin_triangulate_options resolved;
+    tin_model *model = NULL;
+    TIN_TRY(tin_triangulation_resolve(context, options, &resolved));
+    TIN_TRY(tin_model_create_through(context, sites, &resolved, &model));
+    return pass_verdict(model, corners, NULL, triangle_count, verdict);
 }

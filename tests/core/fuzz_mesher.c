@@ -76,32 +76,62 @@ static bool is_separable(tin_context *context, const tin_sites *sites) {
     return spacing.min > 1e-10 * size;
 }
 
+/* Plain Delaunay, and whatever it starts from, never fails on sites that span a surface. */
+static void triangulate(tin_context *context, const tin_sites *sites,
+                        const uint8_t header[HEADER]) {
+    tin_triangulate_options options;
+    tin_triangulate_defaults(&options);
+    options.max_degree = header[0] & 1 ? 0 : 5U + header[0] / 2U % 6U;
+    options.start = header[1] & 3;
+    options.optimize = header[1] >> 2 & 3;
+    options.reduce = header[2] % 3;
+    options.pick = header[2] & 4   ? TIN_PICK_AUTO
+                   : header[2] & 8 ? TIN_PICK_HIGHEST
+                                   : TIN_PICK_RANDOM;
+    tin_model *model = NULL;
+    tin_voronoi *voronoi = NULL;
+    const tin_status status = tin_triangulate(context, sites, &options, &model);
+    const bool only_degree = strstr(tin_context_message(context), "degree") &&
+                             !strstr(tin_context_message(context), "sites that are no") &&
+                             !strstr(tin_context_message(context), "overlap");
+    require(status == TIN_OK || status == TIN_ERROR_INPUT ||
+                (status == TIN_ERROR_BOUND && options.max_degree > 0 && only_degree),
+            context, "cannot triangulate");
+    require(!model || tin_voronoi_create(context, model, &voronoi) == TIN_OK, context, "no cells");
+    tin_voronoi_free(voronoi);
+    tin_model_free(model);
+}
+
+static void build(tin_context *context, const tin_sites *sites, const uint8_t header[HEADER]) {
+    const bool loose = header[1] < 128;
+    tin_build_options options;
+    tin_build_defaults(&options);
+    options.min_samples = 1U + header[0] % 12U;
+    options.max_samples = loose ? 0 : options.min_samples + header[1] % 16U;
+    options.max_degree = loose ? 8 : 2U + header[2] % 8U;
+    options.domain = !loose && header[2] & 8 ? TIN_DOMAIN_HULL : TIN_DOMAIN_AUTO;
+    options.best_effort = !loose && header[2] & 16;
+    options.method = header[3] & 32 ? TIN_METHOD_STAGED : TIN_METHOD_SEARCH;
+    tin_model *model = NULL;
+    const tin_status status = tin_build(context, sites, &options, &model);
+    if (status == TIN_OK)
+        recheck(context, model, sites, &options);
+    else if (status != TIN_ERROR_INPUT)
+        require(status == TIN_ERROR_BOUND && !(loose && is_separable(context, sites)), context,
+                "refused without cause");
+    tin_model_free(model);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static double x[MOST_SITES], y[MOST_SITES], z[MOST_SITES];
     if (size < HEADER)
         return 0;
-    const bool loose = data[1] < 128;
-    tin_build_options options;
-    tin_build_defaults(&options);
-    options.min_samples = 1U + data[0] % 12U;
-    options.max_samples = loose ? 0 : options.min_samples + data[1] % 16U;
-    options.max_degree = loose ? 8 : 2U + data[2] % 8U;
-    options.domain = !loose && data[2] & 8 ? TIN_DOMAIN_HULL : TIN_DOMAIN_AUTO;
-    options.best_effort = !loose && data[2] & 16;
     const size_t count = read_sites(data + HEADER, size - HEADER, data[3], x, y, z);
     tin_context *context = NULL;
     tin_sites *sites = NULL;
-    tin_model *model = NULL;
     require(tin_context_create(NULL, NULL, &context) == TIN_OK, context, "no context");
-    if (tin_sites_create(context, x, y, z, count, NULL, &sites) == TIN_OK) {
-        const tin_status status = tin_build(context, sites, &options, &model);
-        if (status == TIN_OK)
-            recheck(context, model, sites, &options);
-        else if (status != TIN_ERROR_INPUT)
-            require(status == TIN_ERROR_BOUND && !(loose && is_separable(context, sites)), context,
-                    "refused without cause");
-    }
-    tin_model_free(model);
+    if (tin_sites_create(context, x, y, z, count, NULL, &sites) == TIN_OK)
+        (data[3] & 64 ? triangulate : build)(context, sites, data);
     tin_sites_free(sites);
     tin_context_free(context);
     return 0;

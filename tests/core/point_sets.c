@@ -97,6 +97,61 @@ point_set point_set_make(point_kind kind, size_t count, uint64_t seed) {
     return set;
 }
 
+static void put(point_set *set, tin_point p) {
+    set->x[set->count] = p.x;
+    set->y[set->count] = p.y;
+    set->z[set->count++] = p.x / 100;
+}
+
+/* Within `share` of the frame's size, about its middle. */
+static tin_point in_frame(tin_random *random, double share) {
+    const double x = 3020 + 3000 * share * tin_random_signed(random);
+    return (tin_point){x, 2220 + 2200 * share * tin_random_signed(random)};
+}
+
+static tin_point in_outer_zone(tin_random *random) {
+    tin_point p = in_frame(random, 1);
+    while (fabs(p.x - 3020) < 2000 && fabs(p.y - 2220) < 2200 * 2.0 / 3)
+        p = in_frame(random, 1);
+    return p;
+}
+
+static void put_arc(point_set *set, tin_point centre, double radius, size_t count,
+                    tin_random *random) {
+    const double start = tin_random_unit(random);
+    const double turns = 0.05 + 0.95 * tin_random_unit(random);
+    for (size_t i = 0; i < count; i++)
+        put(set, tin_step(centre, polar(radius, start + turns * (double)i / (double)count), 1));
+}
+
+point_set point_set_thesis_random(size_t count, uint64_t seed) {
+    point_set set = point_set_allocate(count);
+    tin_random random = {tin_scramble(seed)};
+    for (set.count = 0; set.count < count;)
+        put(&set, in_frame(&random, 1));
+    return set;
+}
+
+/* The thesis does not give the ranges of the angles, or the radius of the small arcs. */
+point_set point_set_thesis_fan(size_t count, uint64_t seed) {
+    point_set set = point_set_allocate(count);
+    tin_random random = {tin_scramble(seed)};
+    set.count = 0;
+    for (uint32_t left = 1 + tin_random_below(&random, 3); left > 0; left--)
+        put(&set, in_outer_zone(&random));
+    for (uint32_t left = tin_random_below(&random, 3); left > 0; left--) {
+        const tin_point centre = in_outer_zone(&random);
+        const size_t points = 2 + tin_random_below(&random, 2);
+        put_arc(&set, centre, 100, points, &random);
+    }
+    const tin_point centre = in_frame(&random, 1.0 / 3);
+    const double room =
+        tin_min(2000 - fabs(centre.x - 3020), 2200 * 2.0 / 3 - fabs(centre.y - 2220));
+    const double radius = room * (0.5 + 0.5 * tin_random_unit(&random));
+    put_arc(&set, centre, radius, count - set.count, &random);
+    return set;
+}
+
 void point_set_free(point_set *set) {
     free(set->x);
     *set = (point_set){0};

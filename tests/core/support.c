@@ -61,6 +61,34 @@ tin_model *must_build(const tin_sites *sites, const tin_build_options *options) 
     return model;
 }
 
+tin_triangulate_options triangulation_with(uint32_t max_degree, tin_start start,
+                                           tin_optimize optimize, tin_reduce reduce) {
+    tin_triangulate_options options;
+    tin_triangulate_defaults(&options);
+    options.max_degree = max_degree;
+    options.start = start;
+    options.optimize = optimize;
+    options.reduce = reduce;
+    return options;
+}
+
+tin_model *must_triangulate(const tin_sites *sites, const tin_triangulate_options *options) {
+    tin_model *model = NULL;
+    assert_ok(tin_triangulate(test_context(), sites, options, &model));
+    return model;
+}
+
+void assert_same_model(const tin_model *a, const tin_model *b) {
+    const size_t vertices = tin_model_vertex_count(a);
+    const size_t triangles = tin_model_triangle_count(a);
+    assert_int_equal(tin_model_vertex_count(b), vertices);
+    assert_int_equal(tin_model_triangle_count(b), triangles);
+    assert_memory_equal(tin_model_xy(a), tin_model_xy(b), 2 * vertices * sizeof(double));
+    assert_memory_equal(tin_model_z(a), tin_model_z(b), vertices * sizeof(double));
+    assert_memory_equal(tin_model_triangles(a), tin_model_triangles(b),
+                        3 * triangles * sizeof(uint32_t));
+}
+
 double figure_of(const tin_model *model, tin_figure figure) {
     return tin_verdict_figure(tin_model_verdict(model), figure);
 }

@@ -33,6 +33,10 @@ tin_sites *sites_of(point_set set);
 tin_sites *sites_of_kind(point_kind kind, size_t count, uint64_t seed);
 tin_build_options options_with(uint32_t min_samples, uint32_t max_samples, uint32_t max_degree);
 tin_model *must_build(const tin_sites *sites, const tin_build_options *options);
+tin_triangulate_options triangulation_with(uint32_t max_degree, tin_start start,
+                                           tin_optimize optimize, tin_reduce reduce);
+tin_model *must_triangulate(const tin_sites *sites, const tin_triangulate_options *options);
+void assert_same_model(const tin_model *a, const tin_model *b);
 double figure_of(const tin_model *model, tin_figure figure);
 
 /* The triangles as tin_verify takes them. The caller frees them. */

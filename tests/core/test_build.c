@@ -49,19 +49,12 @@ static void rows_and_threads_do_not_change_the_mesh(void **state) {
         tin_context_set_threads(test_context(), 1);
         tin_sites *sites = sites_of(set);
         tin_model *model = must_build(sites, &options);
-        const size_t vertices = tin_model_vertex_count(model);
         for (unsigned threads = 2; threads <= 7; threads += 5) {
             shuffle(set, threads);
             tin_context_set_threads(test_context(), threads);
             tin_sites *other_sites = sites_of(set);
             tin_model *other = must_build(other_sites, &options);
-            assert_int_equal(tin_model_vertex_count(other), vertices);
-            assert_int_equal(tin_model_triangle_count(other), tin_model_triangle_count(model));
-            assert_memory_equal(tin_model_xy(other), tin_model_xy(model),
-                                2 * vertices * sizeof(double));
-            assert_memory_equal(tin_model_z(other), tin_model_z(model), vertices * sizeof(double));
-            assert_memory_equal(tin_model_triangles(other), tin_model_triangles(model),
-                                3 * tin_model_triangle_count(model) * sizeof(uint32_t));
+            assert_same_model(model, other);
             tin_model_free(other);
             tin_sites_free(other_sites);
         }

@@ -29,8 +29,7 @@ static bool report(void *user, const char *stage, double fraction) {
     return !s->by_cancel || --s->countdown != 0;
 }
 
-static tin_status use_everything(tin_context *context, point_set set,
-                                 const tin_build_options *options) {
+static tin_status use_build(tin_context *context, point_set set, const void *options) {
     tin_sites_options merging;
     tin_sites_defaults(&merging);
     merging.merge_distance = 1e-9;
@@ -56,7 +55,33 @@ static tin_status use_everything(tin_context *context, point_set set,
     return status;
 }
 
-static void sabotage(bool by_cancel, point_kind kind, size_t count, tin_build_options options) {
+static tin_status use_triangulate(tin_context *context, point_set set, const void *options) {
+    tin_sites *sites = NULL;
+    tin_model *model = NULL;
+    tin_voronoi *voronoi = NULL;
+    tin_verdict *verdict = NULL;
+    tin_status status = tin_sites_create(context, set.x, set.y, set.z, set.count, NULL, &sites);
+    if (status == TIN_OK)
+        status = tin_triangulate(context, sites, options, &model);
+    if (status == TIN_OK)
+        status = tin_voronoi_create(context, model, &voronoi);
+    if (status == TIN_OK) {
+        double *corners = corners_of(model);
+        status = tin_verify_triangulation(context, corners, tin_model_triangle_count(model), sites,
+                                          options, &verdict);
+        free(corners);
+    }
+    assert_true(status == TIN_OK ? tin_verdict_passed(verdict) : verdict == NULL);
+    tin_verdict_free(verdict);
+    tin_voronoi_free(voronoi);
+    tin_model_free(model);
+    tin_sites_free(sites);
+    return status;
+}
+
+static void sabotage(bool by_cancel, point_kind kind, size_t count,
+                     tin_status (*use)(tin_context *, point_set, const void *),
+                     const void *options) {
     point_set set = point_set_make(kind, count, 1);
     for (long event = 1;; event++) {
         saboteur s = {event, by_cancel, 0};
@@ -65,7 +90,7 @@ static void sabotage(bool by_cancel, point_kind kind, size_t count, tin_build_op
         if (status == TIN_OK) {
             tin_context_set_threads(context, 2);
             tin_context_set_progress(context, report, &s);
-            status = use_everything(context, set, &options);
+            status = use(context, set, options);
         }
         const bool struck = s.countdown <= 0;
         assert_int_equal(status, !struck     ? TIN_OK
@@ -76,7 +101,7 @@ static void sabotage(bool by_cancel, point_kind kind, size_t count, tin_build_op
         tin_context_free(context);
         assert_int_equal(s.live_blocks, 0);
         if (!struck) {
-            assert_true(event > 5);
+            assert_true(event > 3);
             break;
         }
     }
@@ -84,9 +109,21 @@ static void sabotage(bool by_cancel, point_kind kind, size_t count, tin_build_op
 }
 
 static void sabotage_all_paths(bool by_cancel) {
-    sabotage(by_cancel, LATTICE, 4500, options_with(1, 3, 8));
-    sabotage(by_cancel, ISLANDS, 100, options_with(10, 0, 8));
-    sabotage(by_cancel, UNIFORM, 400, options_with(2, 2, 4)); /* ends in the last resort */
+    tin_build_options build[] = {options_with(1, 3, 8), options_with(10, 0, 8),
+                                 options_with(2, 2, 4), options_with(3, 0, 7)};
+    build[3].method = TIN_METHOD_STAGED;
+    sabotage(by_cancel, LATTICE, 4500, use_build, &build[0]); /* large enough for regions */
+    sabotage(by_cancel, ISLANDS, 100, use_build, &build[1]);
+    sabotage(by_cancel, UNIFORM, 400, use_build, &build[2]); /* the last resort */
+    sabotage(by_cancel, RING, 150, use_build, &build[3]);
+    tin_triangulate_options through[] = {
+        triangulation_with(8, TIN_START_DELAUNAY, TIN_OPTIMIZE_FLIP, TIN_REDUCE_ADD),
+        triangulation_with(8, TIN_START_GREEDY, TIN_OPTIMIZE_RANKED, TIN_REDUCE_REMOVE),
+        triangulation_with(12, TIN_START_RANDOM, TIN_OPTIMIZE_RANKED, TIN_REDUCE_ADD)};
+    through[2].pick = TIN_PICK_RANDOM;
+    sabotage(by_cancel, LINE_AND_POINT, 20, use_triangulate, &through[0]);
+    sabotage(by_cancel, UNIFORM, 60, use_triangulate, &through[1]);
+    sabotage(by_cancel, LINE_AND_POINT, 20, use_triangulate, &through[2]);
 }
 
 static void a_failed_allocation_is_a_clean_error(void **state) {

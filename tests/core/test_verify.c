@@ -152,6 +152,45 @@ static void an_opening_is_a_fault_only_in_a_hull_domain(void **state) {
     expect_only(s, TIN_FAULT_NOT_CONVEX, 1, 8);
 }
 
+static void expect_triangulation(scene s, tin_reduce reduce, tin_fault expected, size_t count) {
+    const tin_triangulate_options options =
+        triangulation_with(8, TIN_START_DELAUNAY, TIN_OPTIMIZE_FLIP, reduce);
+    tin_sites *sites = sites_of((point_set){s.sites, s.x, s.y, (double[5]){0}});
+    tin_verdict *verdict = NULL;
+    assert_ok(tin_verify_triangulation(test_context(), s.corners, s.triangles, sites, &options,
+                                       &verdict));
+    for (tin_fault fault = 0; tin_fault_name(fault); fault++)
+        assert_int_equal(tin_verdict_faults(verdict, fault, NULL), fault == expected ? count : 0);
+    tin_verdict_free(verdict);
+    tin_sites_free(sites);
+}
+
+static void faults_of_a_triangulation_are_found(void **state) {
+    (void)state;
+    scene s = {.corners = {LEFT, RIGHT},
+               .triangles = 2,
+               .x = {0, 4, 8, 4, 3},
+               .y = {0, -1, 0, 1, 0},
+               .sites = 4};
+    expect_triangulation(s, TIN_REDUCE_ADD, TIN_FAULT_OVERLAP, 0);
+    s.sites = 5;
+    expect_triangulation(s, TIN_REDUCE_ADD, TIN_FAULT_SITE_NOT_VERTEX, 1);
+    expect_triangulation(s, TIN_REDUCE_REMOVE, TIN_FAULT_SITE_NOT_VERTEX, 0);
+    s.x[4] = -1;
+    expect_triangulation(s, TIN_REDUCE_REMOVE, TIN_FAULT_UNCOVERED_SITE, 1);
+    s.sites = 4;
+    s.corners[2] = 7;
+    expect_triangulation(s, TIN_REDUCE_ADD, TIN_FAULT_WRONG_HEIGHT, 1);
+    set_corners(&s, 0, (double[]){UPPER, LOWER}, 2);
+    expect_triangulation(s, TIN_REDUCE_ADD, TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY, 1);
+    s = (scene){.corners = {LEFT, 4, -1, 0, 8, 9, 0, 4, 1, 0},
+                .triangles = 2,
+                .x = {0, 4, 8, 4},
+                .y = {0, -1, 9, 1},
+                .sites = 4};
+    expect_triangulation(s, TIN_REDUCE_ADD, TIN_FAULT_NOT_CONVEX, 1);
+}
+
 static void a_built_mesh_verifies_with_the_same_figures(void **state) {
     (void)state;
     tin_sites *sites = sites_of_kind(ISLANDS, 3000, 1);
@@ -161,7 +200,7 @@ static void a_built_mesh_verifies_with_the_same_figures(void **state) {
     assert_ok(tin_verify(test_context(), corners, NULL, tin_model_triangle_count(model), sites,
                          NULL, &verdict));
     assert_true(tin_verdict_passed(verdict));
-    for (tin_figure figure = 0; tin_figure_name(figure); figure++)
+    for (tin_figure figure = 0; figure <= TIN_FIGURE_MAX_ERROR; figure++)
         assert_near(tin_verdict_figure(verdict, figure), figure_of(model, figure),
                     1e-9 * figure_of(model, figure));
     tin_verdict_free(verdict);
@@ -183,6 +222,7 @@ int main(void) {
         cmocka_unit_test(an_exception_to_delaunay_needs_a_reason),
         cmocka_unit_test(every_kind_of_overlap_is_found),
         cmocka_unit_test(an_opening_is_a_fault_only_in_a_hull_domain),
+        cmocka_unit_test(faults_of_a_triangulation_are_found),
         cmocka_unit_test(a_built_mesh_verifies_with_the_same_figures),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,181 @@
+/* A vertex that faces a concave row of points keeps an edge to each, whatever is flipped. A new
+ * point between them takes over the middle of the fan, and another the middle of that:
+ *
+ *       . . . . . . .      Each point keeps as many edges as the bound allows, and so
+ *        \ \  b  / /       relieves the one before by the bound less four. Only the
+ *          \  a  /         two neighbours at its flanks gain an edge.
+ *             v
+ */
+#include "base/memory.h"
+#include "degree/sparing.h"
+#include "mesh/surgery.h"
+
+enum {
+    LONGEST_CHAIN = 6, /* a wider fan is halved first, which keeps the work near-linear */
+    MOST_STARTS = 48
+};
+
+/* A vertex's half-edges in order, and the run of their triangles that a new point would take. */
+typedef struct fan {
+    tin_reducer *reducer;
+    uint32_t *spoke;
+    size_t room;
+    uint32_t count;
+} fan;
+
+typedef struct takeover {
+    uint32_t start;
+    uint32_t length;
+    tin_point at;
+    double price;
+} takeover;
+
+static uint32_t spoke_at(const fan *f, uint32_t i) {
+    return f->spoke[i < f->count ? i : i - f->count];
+}
+
+static tin_point unit(tin_point direction) {
+    return tin_step((tin_point){0, 0}, direction, 1 / sqrt(tin_dot(direction, direction)));
+}
+
+/* The new point goes on the bisector of the run, at `share` of the way to where it would lose sight
+ * of a side. The price counts flanks pushed over the bound first, and then thinness. */
+static takeover weigh(const fan *f, uint32_t start, uint32_t length, double share) {
+    const tin_mesh *mesh = f->reducer->mesh;
+    const tin_point *point = mesh->point;
+    const uint32_t flank[2] = {tin_mesh_target(mesh, spoke_at(f, start)),
+                               tin_mesh_apex(mesh, spoke_at(f, start + length - 1))};
+    const tin_point from = point[mesh->origin[f->spoke[0]]];
+    const tin_point first = unit(tin_minus(point[flank[0]], from));
+    const tin_point last = unit(tin_minus(point[flank[1]], from));
+    const tin_point across = tin_minus(last, first);
+    const bool narrow =
+        tin_dot(first, last) > 0 && tin_orient(from, point[flank[0]], point[flank[1]]) > 0;
+    const tin_point direction =
+        narrow ? tin_step(first, last, 1) : (tin_point){across.y, -across.x};
+    takeover t = {start, length, from, INFINITY};
+    double reach = INFINITY;
+    for (uint32_t i = start; i < start + length; i++) {
+        const tin_point b = point[tin_mesh_target(mesh, spoke_at(f, i))];
+        const tin_point c = point[tin_mesh_apex(mesh, spoke_at(f, i))];
+        const double closing = tin_cross(direction, tin_minus(c, b));
+        if (closing > 0)
+            reach = tin_min(reach, tin_doubled_area(from, b, c) / closing);
+    }
+    t.at = tin_point_flushed(tin_step(from, direction, share * reach));
+    if (!(fabs(t.at.x) < 1e59 && fabs(t.at.y) < 1e59) ||
+        tin_orient(from, point[flank[0]], t.at) <= 0 ||
+        tin_orient(from, t.at, point[flank[1]]) <= 0)
+        return t;
+    double sine = tin_min(tin_min_sine_squared((tin_point[]){from, point[flank[0]], t.at}),
+                          tin_min_sine_squared((tin_point[]){from, t.at, point[flank[1]]}));
+    for (uint32_t i = start; i < start + length; i++) {
+        const tin_point corner[3] = {t.at, point[tin_mesh_target(mesh, spoke_at(f, i))],
+                                     point[tin_mesh_apex(mesh, spoke_at(f, i))]};
+        if (tin_orient(corner[0], corner[1], corner[2]) <= 0)
+            return t;
+        sine = tin_min(sine, tin_min_sine_squared(corner));
+    }
+    t.price = (mesh->degree[flank[0]] >= f->reducer->bound) +
+              (mesh->degree[flank[1]] >= f->reducer->bound) - sqrt(sine);
+    return t;
+}
+
+/* A point that takes `length` triangles has length + 2 edges, and saves its vertex length - 2. */
+static takeover best_takeover(const fan *f, uint32_t vertex) {
+    const tin_reducer *reducer = f->reducer;
+    const uint32_t relief = reducer->bound - 4;
+    const uint32_t points = (tin_excess(reducer, vertex) + relief - 1) / relief;
+    const uint32_t handed = points <= LONGEST_CHAIN ? points : (points + 1) / 2;
+    const uint32_t longest = handed * relief + 2;
+    const uint32_t shortest = tin_excess(reducer, vertex) + 2 - (points - handed) * relief;
+    const double share = points <= LONGEST_CHAIN ? 1.0 / (points + 1) : 0.4;
+    const bool closed = !tin_mesh_on_border(reducer->mesh, vertex);
+    takeover best = {.price = INFINITY};
+    for (uint32_t length = shortest; length <= longest && length + closed <= f->count;
+         length += 1 + relief / 8) {
+        const uint32_t starts = closed ? f->count : f->count - length + 1;
+        for (uint32_t start = 0; start < starts; start += 1 + starts / MOST_STARTS) {
+            const takeover t = weigh(f, start, length, share);
+            best = t.price < best.price ? t : best;
+        }
+    }
+    return best;
+}
+
+static tin_status split_once(fan *f, uint32_t vertex, bool *done) {
+    tin_reducer *reducer = f->reducer;
+    tin_mesh *mesh = reducer->mesh;
+    TIN_TRY(tin_reserve(mesh->context, &f->spoke, &f->room, mesh->degree[vertex]));
+    f->count = 0;
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        f->spoke[f->count++] = e;
+    const takeover t = best_takeover(f, vertex);
+    *done = t.price < INFINITY;
+    if (!*done)
+        return TIN_OK;
+    uint32_t added = TIN_NONE;
+    uint32_t spare[2];
+    TIN_TRY(tin_reducer_make_vertex(reducer, t.at, &added, spare));
+    tin_mesh_split_vertex(mesh, spoke_at(f, t.start), spoke_at(f, t.start + t.length - 1), added,
+                          spare);
+    tin_reducer_touch(reducer, added);
+    for (uint32_t e = mesh->spoke[added]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        tin_reducer_touch(reducer, tin_mesh_target(mesh, e));
+    return tin_check_cancel(mesh->context);
+}
+
+tin_status tin_split_fans(tin_reducer *reducer, uint32_t most) {
+    const tin_mesh *mesh = reducer->mesh;
+    tin_reducer_tally(reducer);
+    const uint32_t crowded = reducer->crowded.count;
+    const uint32_t first_new = mesh->vertex_count;
+    fan f = {.reducer = reducer};
+    tin_status status = TIN_OK;
+    for (uint32_t i = 0; status == TIN_OK && i < crowded + mesh->vertex_count - first_new; i++) {
+        const uint32_t v = i < crowded ? reducer->crowded.vertex[i] : first_new + i - crowded;
+        for (bool done = true; status == TIN_OK && done && tin_excess(reducer, v) > 0 &&
+                               mesh->vertex_count - first_new < most;)
+            status = split_once(&f, v, &done);
+    }
+    tin_release(mesh->context, f.spoke);
+    return status;
+}
+
+static bool dissolve(tin_reducer *reducer, uint32_t vertex) {
+    const tin_mesh *mesh = reducer->mesh;
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        if (mesh->degree[tin_mesh_target(mesh, e)] + mesh->degree[vertex] - 4 <= reducer->bound &&
+            tin_reducer_collapse(reducer, e))
+            return true;
+    return false;
+}
+
+static double thinnest_at(const tin_mesh *mesh, uint32_t vertex, tin_point at) {
+    double sine = 1;
+    for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        sine = tin_min(sine,
+                       tin_min_sine_squared((tin_point[]){at, mesh->point[tin_mesh_target(mesh, e)],
+                                                          mesh->point[tin_mesh_apex(mesh, e)]}));
+    return sine;
+}
+
+static void centre(tin_reducer *reducer, uint32_t vertex) {
+    tin_mesh *mesh = reducer->mesh;
+    for (int halvings = 0; halvings < 5; halvings++) {
+        const tin_point to =
+            tin_point_flushed(tin_mesh_toward_neighbours(mesh, vertex, 1.0 / (1 << halvings)));
+        if (tin_mesh_can_move(mesh, vertex, to, TIN_NONE) &&
+            thinnest_at(mesh, vertex, to) > thinnest_at(mesh, vertex, mesh->point[vertex])) {
+            mesh->point[vertex] = to;
+            tin_reducer_touch(reducer, vertex);
+            return;
+        }
+    }
+}
+
+void tin_tidy_added(tin_reducer *reducer) {
+    for (uint32_t v = reducer->site_count; v < reducer->mesh->vertex_count; v++)
+        if (reducer->mesh->degree[v] > 0 && !dissolve(reducer, v))
+            centre(reducer, v);
+}

@@ -1,0 +1,119 @@
+/* Optimise without loss; then, while a vertex is over the bound, change the points and optimise
+ * again. */
+#include "degree/reduce.h"
+
+#include "degree/classic.h"
+#include "degree/sparing.h"
+
+enum {
+    SPLITTING_ROUNDS = 64,
+    TIDYING_ROUNDS = 4,
+    LATER_STEPS = 50 /* neutral flips or reinsertions after each point */
+};
+
+typedef struct job {
+    tin_reducer reducer;
+    const tin_triangulate_options *options;
+    tin_ranking ranking;
+} job;
+
+/* The first optimisation is thorough, since whatever it leaves costs points. */
+static tin_status optimize(job *j, bool first) {
+    tin_reducer *reducer = &j->reducer;
+    const size_t sites = reducer->site_count;
+    switch (j->options->optimize) {
+    case TIN_OPTIMIZE_FLIP:
+        TIN_TRY(tin_flip_chains(reducer));
+        if (first)
+            return tin_anneal_flips(reducer, 50000 + 4 * sites);
+        return tin_anneal_flips(reducer, j->options->pick == TIN_PICK_AUTO &&
+                                                 j->options->reduce == TIN_REDUCE_ADD
+                                             ? 2000 + sites
+                                             : 1);
+    case TIN_OPTIMIZE_RANKED:
+        return tin_flip_by_rank(reducer, &j->ranking, first ? 5 * sites : LATER_STEPS);
+    case TIN_OPTIMIZE_REINSERT:
+        return tin_reinsert_highest(reducer, first ? 2 * sites : LATER_STEPS);
+    default:
+        return TIN_OK;
+    }
+}
+
+static tin_status report(job *j, size_t initial_excess) {
+    const double left = (double)tin_reducer_tally(&j->reducer) / (double)initial_excess;
+    return tin_report_progress(j->reducer.mesh->context, "reduce", 1 - tin_min(left, 1));
+}
+
+/* Each point brings six edge ends, so only above degree 6 do points make room for certain. */
+static tin_status add_chains(job *j, size_t initial_excess) {
+    tin_reducer *reducer = &j->reducer;
+    const tin_mesh *mesh = reducer->mesh;
+    const uint32_t most = reducer->bound > 6 ? 3 * reducer->site_count + 100
+                                             : reducer->site_count + reducer->site_count / 8 + 10;
+    for (int round = 0;
+         round < SPLITTING_ROUNDS && reducer->bound > 4 && tin_reducer_tally(reducer) > 0;
+         round++) {
+        const uint32_t before = mesh->vertex_count;
+        TIN_TRY(tin_split_fans(reducer, most - before));
+        if (mesh->vertex_count == before)
+            break;
+        TIN_TRY(optimize(j, false));
+        TIN_TRY(report(j, initial_excess));
+    }
+    return TIN_OK;
+}
+
+/* The thesis stops adding when a quarter of the vertices are new. */
+static tin_status change_single_points(job *j, size_t initial_excess) {
+    tin_reducer *reducer = &j->reducer;
+    const uint32_t most = reducer->site_count + reducer->site_count / 3;
+    for (bool done = true; done && tin_reducer_tally(reducer) > 0;) {
+        if (j->options->reduce == TIN_REDUCE_REMOVE)
+            tin_remove_one(reducer, j->options->pick, &done);
+        else if (reducer->mesh->vertex_count < most)
+            TIN_TRY(tin_add_one(reducer, j->options->pick, &done));
+        else
+            break;
+        TIN_TRY(optimize(j, false));
+        TIN_TRY(report(j, initial_excess));
+    }
+    return TIN_OK;
+}
+
+static tin_status run(job *j) {
+    tin_reducer *reducer = &j->reducer;
+    const tin_triangulate_options *options = j->options;
+    const bool chains = options->reduce == TIN_REDUCE_ADD && options->pick == TIN_PICK_AUTO;
+    TIN_TRY(tin_reducer_start(reducer));
+    const size_t initial_excess = tin_reducer_tally(reducer) + 1;
+    TIN_TRY(report(j, initial_excess));
+    for (uint32_t v = 0; options->optimize == TIN_OPTIMIZE_RANKED && v < reducer->site_count; v++)
+        tin_reducer_touch(reducer, v);
+    TIN_TRY(optimize(j, true));
+    if (chains)
+        TIN_TRY(add_chains(j, initial_excess));
+    else if (options->reduce != TIN_REDUCE_NONE)
+        TIN_TRY(change_single_points(j, initial_excess));
+    for (int round = 0; round <= TIDYING_ROUNDS; round++) {
+        if (round > 0 && chains)
+            tin_tidy_added(reducer);
+        if (options->optimize == TIN_OPTIMIZE_FLIP)
+            TIN_TRY(tin_settle_flips(reducer));
+    }
+    return tin_report_progress(reducer->mesh->context, "reduce", 1);
+}
+
+tin_status tin_reduce_degrees(tin_mesh *mesh, const tin_triangulate_options *options, size_t *flips,
+                              bool *reached) {
+    job j = {.reducer = {.mesh = mesh,
+                         .bound = options->max_degree,
+                         .site_count = mesh->vertex_count,
+                         .random = {options->seed}},
+             .options = options};
+    const tin_status status = run(&j);
+    *reached = tin_reducer_tally(&j.reducer) == 0;
+    *flips = j.reducer.flips;
+    tin_ranking_clear(mesh->context, &j.ranking);
+    tin_reducer_clear(&j.reducer);
+    return status;
+}

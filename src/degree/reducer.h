@@ -1,0 +1,69 @@
+/* A mesh whose degrees are being lowered. Every change goes through here, so that what is over the
+ * bound, and what was touched, is known without a pass over the mesh. */
+#ifndef TIN_DEGREE_REDUCER_H
+#define TIN_DEGREE_REDUCER_H
+
+#include "base/random.h"
+#include "mesh/mesh.h"
+
+/* Vertices, each at most once. */
+typedef struct tin_roster {
+    uint32_t *vertex;
+    bool *listed; /* by vertex */
+    uint32_t count;
+} tin_roster;
+
+typedef struct tin_reducer {
+    tin_mesh *mesh;
+    uint32_t bound;
+    uint32_t site_count; /* later vertices were added */
+    tin_random random;
+    size_t flips;
+
+    uint32_t room;      /* of the arrays by vertex */
+    tin_roster crowded; /* all vertices over the bound, and some that were */
+    tin_roster touched; /* vertices whose triangles changed, since the optimiser last looked */
+    float *pressure;    /* by vertex; 0 outside tin_anneal_flips */
+} tin_reducer;
+
+static inline void tin_roster_add(tin_roster *roster, uint32_t vertex) {
+    if (!roster->listed[vertex]) {
+        roster->listed[vertex] = true;
+        roster->vertex[roster->count++] = vertex;
+    }
+}
+
+/* TIN_NONE once it is empty. */
+static inline uint32_t tin_roster_take(tin_roster *roster) {
+    if (roster->count == 0)
+        return TIN_NONE;
+    roster->listed[roster->vertex[--roster->count]] = false;
+    return roster->vertex[roster->count];
+}
+
+static inline uint32_t tin_excess(const tin_reducer *reducer, uint32_t vertex) {
+    const uint32_t degree = reducer->mesh->degree[vertex];
+    return degree > reducer->bound ? degree - reducer->bound : 0;
+}
+
+/* The first four fields are set, the rest zero. tin_reducer_clear is due even after a failure. */
+tin_status tin_reducer_start(tin_reducer *reducer);
+void tin_reducer_clear(tin_reducer *reducer);
+
+void tin_reducer_touch(tin_reducer *reducer, uint32_t vertex);
+void tin_reducer_flip(tin_reducer *reducer, uint32_t edge);
+
+/* Appends the slots for a split: a vertex at `at`, and two triangles. */
+tin_status tin_reducer_make_vertex(tin_reducer *reducer, tin_point at, uint32_t *vertex,
+                                   uint32_t spare[2]);
+
+/* Merges the edge's origin into its target, unless that would fold a triangle over. */
+bool tin_reducer_collapse(tin_reducer *reducer, uint32_t edge);
+
+/* Strikes from `crowded` what is within the bound, and returns the sum of the excesses. */
+size_t tin_reducer_tally(tin_reducer *reducer);
+
+/* The highest vertex over the bound, or TIN_NONE. */
+uint32_t tin_reducer_highest(tin_reducer *reducer);
+
+#endif

@@ -1,0 +1,66 @@
+#include "mesh/constrain.h"
+
+#include "base/memory.h"
+#include "mesh/surgery.h"
+
+static int side_of(const tin_mesh *mesh, tin_vertex_pair segment, uint32_t vertex) {
+    return tin_orient(mesh->point[segment.from], mesh->point[segment.to], mesh->point[vertex]);
+}
+
+/* The first edge that the segment crosses, from its right to its left, or TIN_NONE. */
+static uint32_t first_crossing(const tin_mesh *mesh, tin_vertex_pair segment) {
+    for (uint32_t e = mesh->spoke[segment.from]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        if (side_of(mesh, segment, tin_mesh_target(mesh, e)) < 0 &&
+            side_of(mesh, segment, tin_mesh_apex(mesh, e)) > 0)
+            return tin_next(e);
+    return TIN_NONE;
+}
+
+/* `*count` is 0 if the way is blocked. */
+static tin_status list_crossings(const tin_mesh *mesh, tin_vertex_pair segment,
+                                 tin_crossings *crossings, size_t *count) {
+    *count = 0;
+    size_t found = 0;
+    for (uint32_t e = first_crossing(mesh, segment); e != TIN_NONE && !mesh->pinned[e];) {
+        TIN_TRY(tin_reserve(mesh->context, &crossings->pair, &crossings->room, found + 1));
+        crossings->pair[found++] = (tin_vertex_pair){mesh->origin[e], tin_mesh_target(mesh, e)};
+        const uint32_t twin = mesh->twin[e];
+        const uint32_t apex = tin_mesh_apex(mesh, twin);
+        if (apex == segment.to) {
+            *count = found;
+            break;
+        }
+        const int side = side_of(mesh, segment, apex);
+        e = side == 0 ? TIN_NONE : side > 0 ? tin_next(twin) : tin_previous(twin);
+    }
+    return TIN_OK;
+}
+
+/* Flips the crossing edges in turn, again and again, until none is left (Sloan). */
+static void clear_way(tin_mesh *mesh, tin_vertex_pair segment, tin_vertex_pair *crossing,
+                      size_t count) {
+    while (count > 0) {
+        size_t left = 0;
+        for (size_t i = 0; i < count; i++) {
+            const uint32_t e = tin_mesh_find_edge(mesh, crossing[i].from, crossing[i].to);
+            tin_vertex_pair now = crossing[i];
+            if (tin_mesh_can_flip(mesh, e)) {
+                now = (tin_vertex_pair){tin_mesh_apex(mesh, e), tin_mesh_apex(mesh, mesh->twin[e])};
+                tin_mesh_flip(mesh, e);
+            }
+            if (side_of(mesh, segment, now.from) * side_of(mesh, segment, now.to) < 0)
+                crossing[left++] = now;
+        }
+        count = left;
+    }
+}
+
+tin_status tin_mesh_force_edge(tin_mesh *mesh, tin_vertex_pair segment, tin_crossings *crossings) {
+    size_t count = 0;
+    TIN_TRY(list_crossings(mesh, segment, crossings, &count));
+    clear_way(mesh, segment, crossings->pair, count);
+    const uint32_t edge = tin_mesh_find_edge(mesh, segment.from, segment.to);
+    if (edge != TIN_NONE && mesh->twin[edge] != TIN_NONE)
+        mesh->pinned[edge] = mesh->pinned[mesh->twin[edge]] = true;
+    return TIN_OK;
+}

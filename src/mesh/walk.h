@@ -1,0 +1,10 @@
+#ifndef TIN_MESH_WALK_H
+#define TIN_MESH_WALK_H
+
+#include "mesh/mesh.h"
+
+/* Walks from `triangle` to one whose closure holds p, in a convex mesh. With `way_out`, p may lie
+ * outside: it then gets a border half-edge that faces p, and otherwise TIN_NONE. */
+uint32_t tin_mesh_walk(const tin_mesh *mesh, uint32_t triangle, tin_point p, uint32_t *way_out);
+
+#endif

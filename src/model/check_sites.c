@@ -1,0 +1,130 @@
+/* The part of the check that concerns the sites. */
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "model/model.h"
+
+typedef struct audit {
+    tin_model *model;
+    uint32_t *confirmed; /* by triangle: the listed sites that are its own */
+} audit;
+
+/* A site on the border is in one triangle only, and so counts. */
+static bool holds_alone(const tin_mesh *mesh, uint32_t triangle, const tin_point corner[3],
+                        tin_point p) {
+    for (uint32_t i = 0; i < 3; i++) {
+        const int side = tin_orient(corner[i], corner[i == 2 ? 0 : i + 1], p);
+        if (side < 0 || (side == 0 && mesh->twin[3 * triangle + i] != TIN_NONE))
+            return false;
+    }
+    return true;
+}
+
+static void audit_triangles(void *shared, size_t begin, size_t end, unsigned worker) {
+    const audit *a = shared;
+    tin_model *model = a->model;
+    (void)worker;
+    for (uint32_t t = (uint32_t)begin; t < end; t++) {
+        tin_point corner[3];
+        tin_mesh_corners(&model->mesh, t, corner);
+        tin_misfit misfit = {0, 0};
+        uint32_t confirmed = 0;
+        for (uint32_t s = model->buckets.first[t]; s != TIN_NONE; s = model->buckets.next[s]) {
+            const double residual = tin_model_residual(model, t, corner, s);
+            misfit.squares += residual * residual;
+            misfit.worst = tin_max(misfit.worst, fabs(residual));
+            confirmed += holds_alone(&model->mesh, t, corner, model->sites->xy[s]);
+        }
+        model->misfit[t] = misfit;
+        a->confirmed[t] = confirmed;
+    }
+}
+
+static void check_counts(const audit *a) {
+    tin_model *model = a->model;
+    const tin_mesh *mesh = &model->mesh;
+    tin_verdict *verdict = &model->verdict;
+    double least = INFINITY, most = 0, total = 0, squares = 0, worst = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        const uint32_t count = a->confirmed[t];
+        if (count != model->buckets.count[t])
+            tin_verdict_add(verdict, TIN_FAULT_WRONG_COUNT, tin_mesh_centre(mesh, t));
+        if (count < model->bounds.min_samples)
+            tin_verdict_add(verdict, TIN_FAULT_TOO_FEW_SITES, tin_mesh_centre(mesh, t));
+        if (count > model->bounds.max_samples)
+            tin_verdict_add(verdict, TIN_FAULT_TOO_MANY_SITES, tin_mesh_centre(mesh, t));
+        least = tin_min(least, count);
+        most = tin_max(most, count);
+        total += count;
+        squares += model->misfit[t].squares;
+        worst = tin_max(worst, model->misfit[t].worst);
+    }
+    const double explained = (double)(verdict->faults[TIN_FAULT_UNCOVERED_SITE] +
+                                      verdict->faults[TIN_FAULT_SITE_ON_EDGE]);
+    if (total + explained != model->sites->count)
+        tin_verdict_add(verdict, TIN_FAULT_UNCOVERED_SITE, model->sites->xy[0]);
+    verdict->figure[TIN_FIGURE_SITES_MIN] = least;
+    verdict->figure[TIN_FIGURE_SITES_MAX] = most;
+    verdict->figure[TIN_FIGURE_SITES_MEAN] = total / mesh->triangle_count;
+    verdict->figure[TIN_FIGURE_RMSE] = total > 0 ? sqrt(squares / total) : NAN;
+    verdict->figure[TIN_FIGURE_MAX_ERROR] = total > 0 ? worst : NAN;
+}
+
+tin_status tin_model_check_counts(tin_model *model) {
+    tin_context *context = model->context;
+    const uint32_t count = model->mesh.triangle_count;
+    TIN_TRY(tin_resize(context, &model->misfit, count));
+    audit a = {model, tin_allocate(context, count, sizeof(uint32_t))};
+    if (!a.confirmed)
+        return TIN_ERROR_MEMORY;
+    const tin_status status = tin_parallel_for(context, count, 2048, audit_triangles, &a);
+    if (status == TIN_OK)
+        check_counts(&a);
+    tin_release(context, a.confirmed);
+    return status;
+}
+
+static uint32_t vertex_at(const tin_model *model, uint32_t site) {
+    for (int i = 0; model->owner[site] != TIN_NONE && i < 3; i++) {
+        const uint32_t vertex = tin_mesh_triangle(&model->mesh, model->owner[site])[i];
+        if (model->site_of[vertex] == site &&
+            tin_point_equal(model->mesh.point[vertex], model->sites->xy[site]))
+            return vertex;
+    }
+    return TIN_NONE;
+}
+
+/* The site's residual; NaN if it is outside its triangle. */
+static double check_lacking_site(tin_model *model, uint32_t site) {
+    const uint32_t triangle = model->owner[site];
+    const tin_point p = model->sites->xy[site];
+    tin_point corner[3] = {p, p, p};
+    if (triangle != TIN_NONE)
+        tin_mesh_corners(&model->mesh, triangle, corner);
+    if (triangle == TIN_NONE || tin_triangle_side(corner, p) < 0) {
+        tin_verdict_add(&model->verdict, TIN_FAULT_UNCOVERED_SITE, p);
+        return NAN;
+    }
+    if (!model->may_lack_sites)
+        tin_verdict_add(&model->verdict, TIN_FAULT_SITE_NOT_VERTEX, p);
+    return tin_model_residual(model, triangle, corner, site);
+}
+
+void tin_model_check_site_vertices(tin_model *model) {
+    const tin_sites *sites = model->sites;
+    double lacking = 0, squares = 0, worst = 0;
+    for (uint32_t s = 0; s < sites->count; s++) {
+        const uint32_t vertex = vertex_at(model, s);
+        const double residual =
+            vertex == TIN_NONE ? check_lacking_site(model, s) : sites->z[s] - model->z[vertex];
+        if (vertex != TIN_NONE && residual != 0)
+            tin_verdict_add(&model->verdict, TIN_FAULT_WRONG_HEIGHT, sites->xy[s]);
+        lacking += vertex == TIN_NONE;
+        squares += isnan(residual) ? 0 : residual * residual;
+        worst = tin_max(fabs(residual), worst);
+    }
+    double *figure = model->verdict.figure;
+    figure[TIN_FIGURE_REMOVED_SITES] = lacking;
+    figure[TIN_FIGURE_ADDED_VERTICES] = model->mesh.vertex_count - (sites->count - lacking);
+    figure[TIN_FIGURE_RMSE] = sqrt(squares / sites->count);
+    figure[TIN_FIGURE_MAX_ERROR] = worst;
+}
