@@ -9,7 +9,7 @@
 
 using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
 
-int main(int count, char **arguments) {
+int main(int count, char **arguments) try {
     std::vector<Kernel::Point_2> points;
     std::ifstream file(count == 2 ? arguments[1] : "", std::ios::binary);
     for (double xy[2]; file.read(reinterpret_cast<char *>(xy), sizeof xy);)
@@ -21,4 +21,7 @@ int main(int count, char **arguments) {
 
     std::cout << seconds.count() << '\n';
     return mesh.number_of_faces() > 0 ? 0 : 1;
+} catch (...) {
+    std::cerr << "CGAL failed\n";
+    return 1;
 }
