@@ -53,7 +53,9 @@ static tin_status run(int count, char **arguments, tin_job *job, tin_terminal *t
         return tin_fail(job->session.context, TIN_ERROR_OPTION, "no command was given");
     }
     /* A TIN that is in place stays a success, even if its summary cannot be shown. */
-    const bool has_built = job->command && job->command->id == TIN_COMMAND_BUILD && !settings->help;
+    const bool has_built = job->command &&
+                           !(job->command->id & (TIN_COMMAND_VERIFY | TIN_COMMAND_INFO)) &&
+                           !settings->help;
     if ((fflush(stdout) != 0 || ferror(stdout)) && !has_built)
         return tin_fail(job->session.context, TIN_ERROR_OUTPUT, "standard output: %s",
                         strerror(errno));

@@ -15,15 +15,33 @@ static void put_crs(char ***metadata, const char *key, tin_crs crs) {
     CPLFree(wkt);
 }
 
+static void put_choice(char ***metadata, const char *key, const char *choices, unsigned choice) {
+    char **words = CSLTokenizeString2(choices, "|", 0);
+    put(metadata, key, words[choice]);
+    CSLDestroy(words);
+}
+
+/* It decides whether edges must be Delaunay, and whether every site must be a vertex. */
+static void put_method(char ***metadata, const tin_triangulate_options *options) {
+    put(metadata, "THROUGH_SAMPLES", "YES");
+    put_choice(metadata, "START", TIN_START_WORDS, options->start);
+    put_choice(metadata, "OPTIMIZE", TIN_OPTIMIZE_WORDS, options->optimize);
+    put_choice(metadata, "REDUCE", TIN_REDUCE_WORDS, options->reduce);
+}
+
 char **tin_metadata_create(const tin_view *view) {
-    const tin_build_options *bounds = view->bounds;
+    const tin_build_options *bounds = &view->promises->build;
     const tin_input *input = view->input;
     const tin_read_options *reading = input->samples.options;
     char **metadata = NULL;
     put(&metadata, "FORMAT", tin_exact_digits(TIN_FORMAT_VERSION).text);
     put(&metadata, "VERSION", tin_version());
-    put(&metadata, "MIN_SAMPLES", tin_exact_digits(bounds->min_samples).text);
-    put(&metadata, "MAX_SAMPLES", tin_exact_digits(bounds->max_samples).text);
+    if (view->promises->is_through_samples) {
+        put_method(&metadata, &view->promises->triangulation);
+    } else {
+        put(&metadata, "MIN_SAMPLES", tin_exact_digits(bounds->min_samples).text);
+        put(&metadata, "MAX_SAMPLES", tin_exact_digits(bounds->max_samples).text);
+    }
     put(&metadata, "MAX_DEGREE", tin_exact_digits(bounds->max_degree).text);
     if (bounds->domain == TIN_DOMAIN_HULL)
         put(&metadata, "DOMAIN", "hull");

@@ -8,13 +8,18 @@ enum {
     MAX_GDAL_WARNINGS = 10
 };
 
+/* The DXF driver says this of every 3D face, and then closes the ring itself. */
+static bool is_noise(const char *message) {
+    return STARTS_WITH(message, "Non closed ring");
+}
+
 static void CPL_STDCALL hear_gdal(CPLErr severity, CPLErrorNum number, const char *message) {
     tin_session *session = CPLGetErrorHandlerUserData();
     if (severity == CE_Debug || severity == CE_Fatal)
         CPLDefaultErrorHandler(severity, number, message);
     else if (severity == CE_Failure && !tin_gdal_failed(session))
         CPLStrlcpy(session->gdal_error, *message ? message : "?", sizeof session->gdal_error);
-    else if (severity == CE_Warning && !session->gdal_muted &&
+    else if (severity == CE_Warning && !is_noise(message) &&
              session->gdal_warnings++ < MAX_GDAL_WARNINGS)
         tin_say(session, TIN_WARNING, "GDAL: %s", message);
 }

@@ -20,7 +20,7 @@ typedef struct tin_session {
     void *user;
     char **warnings; /* kept for the report */
     unsigned gdal_warnings;
-    bool gdal_muted;
+
     char gdal_error[512]; /* the first since tin_gdal_forget; later ones are its echoes */
 } tin_session;
 

@@ -25,15 +25,15 @@ static tin_status measure(tin_context *context, const tin_sites *sites,
 
 static tin_status inspect(tin_job *job, tin_report *report, tin_input *input) {
     tin_context *context = job->session.context;
-    tin_build_options bounds;
-    TIN_TRY(tin_settings_bounds(context, &job->settings, &bounds));
+    tin_promises promises;
+    TIN_TRY(tin_settings_promises(context, &job->settings, TIN_COMMAND_INFO, &promises));
     TIN_TRY(tin_report_begin(job, report));
     const tin_input_request request = {.paths = job->operands, .options = &job->settings.read};
     TIN_TRY(tin_input_read(&job->session, &request, input));
     tin_spread spread;
-    TIN_TRY(measure(context, input->sites, &bounds, &spread));
+    TIN_TRY(measure(context, input->sites, &promises.build, &spread));
     return tin_present(job, report,
-                       &(tin_findings){.input = input, .bounds = &bounds, .spread = &spread});
+                       &(tin_findings){.input = input, .promises = &promises, .spread = &spread});
 }
 
 tin_status tin_run_info(tin_job *job) {

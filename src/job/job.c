@@ -10,7 +10,13 @@ const tin_command tin_commands[] = {
      "  tinsmith build survey.txt tin.xml --columns PNEZD -a_srs EPSG:2264\n"
      "  tinsmith build soundings.csv tin.fgb -a_srs EPSG:4326 --min-samples 6 --layers all\n"
      "  tinsmith build --each tiles/*.xyz meshes --suffix .ply\n",
-     tin_run_build},
+     tin_run_meshing},
+    {TIN_COMMAND_TRIANGULATE, "triangulate", "INPUT... OUTPUT", 2,
+     "Build a TIN through the samples themselves, with bounded degree",
+     "  tinsmith triangulate points.shp tin.gpkg\n"
+     "  tinsmith triangulate survey.txt tin.dxf --columns PNEZD --max-degree 0\n"
+     "  tinsmith triangulate points.shp tin.gpkg --max-degree 7 --layers vertices,voronoi\n",
+     tin_run_meshing},
     {TIN_COMMAND_VERIFY, "verify", "TIN INPUT...", 2,
      "Recheck a written TIN against its samples, by its own bounds or those given",
      "  tinsmith verify tin.gpkg points.shp\n"

@@ -44,7 +44,7 @@ struct tin_job {
 tin_status tin_job_run(tin_job *job);
 
 /* For the pipelines. */
-tin_status tin_run_build(tin_job *job);
+tin_status tin_run_meshing(tin_job *job);
 tin_status tin_run_verify(tin_job *job);
 tin_status tin_run_info(tin_job *job);
 

@@ -8,7 +8,8 @@
 typedef enum tin_command_id {
     TIN_COMMAND_BUILD = 1,
     TIN_COMMAND_VERIFY = 2,
-    TIN_COMMAND_INFO = 4
+    TIN_COMMAND_INFO = 4,
+    TIN_COMMAND_TRIANGULATE = 8
 } tin_command_id;
 
 enum {
@@ -27,9 +28,16 @@ typedef struct tin_settings {
     uint32_t max_degree;
     uint32_t fit_degree;
     uint32_t domain; /* a tin_domain */
+    uint32_t method; /* these five are values of the core's enums */
+    uint32_t start;
+    uint32_t optimize;
+    uint32_t reduce;
+    uint32_t pick;
+    uint32_t seed;
     uint32_t threads;
     double min_angle;
     bool best_effort;
+    bool through_samples;
     bool each;
     bool json;
     bool progress;
@@ -63,6 +71,8 @@ typedef struct tin_option {
     double low;         /* the range of a count or number, unless both are 0 */
     double high;
     const char *alias;
+    const char *label; /* its caption in a dialog; NULL if it is for the command line only */
+    bool is_basic;     /* a dialog shows it at first sight */
 } tin_option;
 
 extern const tin_option tin_options[];
@@ -89,8 +99,8 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
 
 uint32_t tin_settings_min_samples(const tin_settings *settings);
 
-/* The bounds with every default worked out, and checked. */
-tin_status tin_settings_bounds(tin_context *context, const tin_settings *settings,
-                               tin_build_options *bounds);
+/* What the command's TIN promises, with every default worked out, and checked. */
+tin_status tin_settings_promises(tin_context *context, const tin_settings *settings,
+                                 tin_command_id command, tin_promises *promises);
 
 #endif

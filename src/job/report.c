@@ -156,7 +156,7 @@ void tin_json_findings(tin_json *json, const tin_job *job, const tin_findings *f
     if (findings->verdict)
         put_verdict(json, findings);
     tin_json_texts(json, "warnings", job->session.warnings);
-    put_options(json, job, findings->bounds);
+    put_options(json, job, &findings->promises->build);
     tin_json_open(json, "seconds", '{');
     for (int i = 0; i < job->stopwatch.count; i++)
         tin_json_number(json, job->stopwatch.stage[i],

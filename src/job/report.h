@@ -18,7 +18,7 @@ typedef struct tin_spread {
 /* Each command fills in the parts that it has. */
 typedef struct tin_findings {
     const tin_input *input;
-    const tin_build_options *bounds;
+    const tin_promises *promises;
     const tin_spread *spread;
     const tin_verdict *verdict;
     const tin_model *model;

@@ -212,16 +212,27 @@ uint32_t tin_settings_min_samples(const tin_settings *settings) {
                                                        : (degree + 1) * (degree + 2) / 2;
 }
 
-tin_status tin_settings_bounds(tin_context *context, const tin_settings *settings,
-                               tin_build_options *bounds) {
-    tin_build_defaults(bounds);
-    bounds->min_samples = tin_settings_min_samples(settings);
-    bounds->max_samples =
-        settings->max_samples ? settings->max_samples : 3 * bounds->min_samples - 1;
-    bounds->max_degree = settings->max_degree;
-    bounds->domain = (tin_domain)settings->domain;
-    bounds->best_effort = settings->best_effort;
-    bounds->min_angle_deg = settings->min_angle;
+tin_status tin_settings_promises(tin_context *context, const tin_settings *settings,
+                                 tin_command_id command, tin_promises *promises) {
+    promises->is_through_samples = command == TIN_COMMAND_TRIANGULATE || settings->through_samples;
+    tin_build_options *build = &promises->build;
+    tin_build_defaults(build);
+    build->min_samples = tin_settings_min_samples(settings);
+    build->max_samples = settings->max_samples ? settings->max_samples : 3 * build->min_samples - 1;
+    build->domain = (tin_domain)settings->domain;
+    build->min_angle_deg = settings->min_angle;
+    build->method = (tin_method)settings->method;
+    tin_triangulate_options *triangulation = &promises->triangulation;
+    tin_triangulate_defaults(triangulation);
+    triangulation->start = (tin_start)settings->start;
+    triangulation->optimize = (tin_optimize)settings->optimize;
+    triangulation->reduce = (tin_reduce)settings->reduce;
+    triangulation->pick = (tin_pick)settings->pick;
+    triangulation->seed = settings->seed;
+    build->max_degree = triangulation->max_degree = settings->max_degree;
+    build->best_effort = triangulation->best_effort = settings->best_effort;
     size_t triangles = 0;
-    return tin_build_estimate(context, 0, bounds, &triangles);
+    tin_model *none = NULL;
+    return promises->is_through_samples ? tin_triangulate(context, NULL, triangulation, &none)
+                                        : tin_build_estimate(context, 0, build, &triangles);
 }

@@ -30,21 +30,25 @@ static void print_spread(FILE *file, const tin_findings *findings) {
     }
     fprintf(file, "Expect     %s%zu triangles of %u to %u sites\n",
             spread->expected_triangles ? "about " : "", spread->expected_triangles,
-            findings->bounds->min_samples, findings->bounds->max_samples);
+            findings->promises->build.min_samples, findings->promises->build.max_samples);
 }
 
 static void print_mesh(FILE *file, const tin_findings *findings) {
-    double figure[TIN_FIGURE_MAX_ERROR + 1];
-    for (tin_figure i = 0; i <= TIN_FIGURE_MAX_ERROR; i++)
+    double figure[TIN_FIGURE_FLIPS + 1];
+    for (tin_figure i = 0; i <= TIN_FIGURE_FLIPS; i++)
         figure[i] = tin_verdict_figure(findings->verdict, i);
-    const tin_build_options *bounds = findings->bounds;
-    if (isnan(figure[TIN_FIGURE_SITES_MEAN]))
+    const tin_build_options *bounds = &findings->promises->build;
+    if (isnan(figure[TIN_FIGURE_ANGLE_MIN_DEG]))
         return;
     fprintf(file, "Mesh       %.0f triangles, %.0f vertices\n", figure[TIN_FIGURE_TRIANGLES],
             figure[TIN_FIGURE_VERTICES]);
-    fprintf(file, "Counts     %.0f to %.0f sites a triangle, mean %.1f (bounds: %u to %u)\n",
-            figure[TIN_FIGURE_SITES_MIN], figure[TIN_FIGURE_SITES_MAX],
-            figure[TIN_FIGURE_SITES_MEAN], bounds->min_samples, bounds->max_samples);
+    if (findings->promises->is_through_samples)
+        fprintf(file, "Changes    %.0f vertices added, %.0f sites removed\n",
+                figure[TIN_FIGURE_ADDED_VERTICES], figure[TIN_FIGURE_REMOVED_SITES]);
+    else
+        fprintf(file, "Counts     %.0f to %.0f sites a triangle, mean %.1f (bounds: %u to %u)\n",
+                figure[TIN_FIGURE_SITES_MIN], figure[TIN_FIGURE_SITES_MAX],
+                figure[TIN_FIGURE_SITES_MEAN], bounds->min_samples, bounds->max_samples);
     fprintf(file, "Degree     at most %.0f (bound: %s)\n", figure[TIN_FIGURE_MAX_DEGREE],
             bounds->max_degree ? tin_exact_digits(bounds->max_degree).text : "none");
     fprintf(file,
@@ -52,7 +56,7 @@ static void print_mesh(FILE *file, const tin_findings *findings) {
             "degrees\n",
             figure[TIN_FIGURE_NON_DELAUNAY_EDGES], figure[TIN_FIGURE_INNER_EDGES],
             figure[TIN_FIGURE_ANGLE_MIN_DEG], figure[TIN_FIGURE_ANGLE_MEDIAN_DEG]);
-    if (!isnan(figure[TIN_FIGURE_RMSE]))
+    if (!isnan(figure[TIN_FIGURE_RMSE]) && !(figure[TIN_FIGURE_REMOVED_SITES] == 0))
         fprintf(file, "Residuals  RMSE %.4g, largest %.4g\n", figure[TIN_FIGURE_RMSE],
                 figure[TIN_FIGURE_MAX_ERROR]);
     const double open = figure[TIN_FIGURE_OPEN_AREA];

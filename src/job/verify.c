@@ -14,8 +14,9 @@ typedef struct check {
 static tin_status adopt_metadata(tin_job *job, char **metadata) {
     tin_settings *settings = &job->settings;
     const bool has_maximum = tin_settings_has(settings, "--max-samples");
-    static const char *const keys[] = {"MIN_SAMPLES", "MAX_SAMPLES", "MAX_DEGREE", "DOMAIN",
-                                       "MERGE_DISTANCE"};
+    static const char *const keys[] = {"MIN_SAMPLES", "MAX_SAMPLES",    "MAX_DEGREE",
+                                       "DOMAIN",      "MERGE_DISTANCE", "THROUGH_SAMPLES",
+                                       "START",       "OPTIMIZE",       "REDUCE"};
     for (size_t i = 0; i < TIN_COUNT_OF(keys); i++) {
         const char *value = tin_metadata_get(metadata, keys[i]);
         if (!value || tin_settings_has(settings, keys[i]) ||
@@ -46,7 +47,7 @@ static tin_status load_tin(tin_job *job, const char *path, check *c) {
     TIN_TRY(adopt_metadata(job, c->tin.metadata));
     if (tin_metadata_get(c->tin.metadata, "FORMAT"))
         return tin_stored_to_working_crs(&c->tin, c->tin.metadata);
-    if (!tin_settings_has(&job->settings, "--min-samples"))
+    if (!tin_settings_has(&job->settings, "--min-samples") && !job->settings.through_samples)
         tin_say(session, TIN_WARNING,
                 "%s records no bounds, so the options and their defaults apply", path);
     if (job->settings.read.target_crs) {
@@ -68,8 +69,8 @@ static tin_status recheck(tin_job *job, check *c) {
     const char *path = job->operands[0];
     TIN_TRY(tin_report_begin(job, &c->report));
     TIN_TRY(tin_blame(session, path, load_tin(job, path, c)));
-    tin_build_options bounds;
-    TIN_TRY(tin_settings_bounds(context, &job->settings, &bounds));
+    tin_promises promises;
+    TIN_TRY(tin_settings_promises(context, &job->settings, TIN_COMMAND_VERIFY, &promises));
     const tin_input_request request = {.paths = job->operands + 1,
                                        .options = &job->settings.read,
                                        .has_fixed_crs = true,
@@ -77,10 +78,9 @@ static tin_status recheck(tin_job *job, check *c) {
     TIN_TRY(tin_input_read(session, &request, &c->input));
     TIN_TRY(tin_report_progress(context, "check", 0));
     TIN_TRY(tin_blame(session, path,
-                      tin_verify(context, c->tin.corners, c->tin.claimed, c->tin.count,
-                                 c->input.sites, &bounds, &c->verdict)));
+                      tin_stored_judge(&c->tin, c->input.sites, &promises, &c->verdict)));
     const tin_findings findings = {
-        .input = &c->input, .bounds = &bounds, .verdict = c->verdict, .tin_path = path};
+        .input = &c->input, .promises = &promises, .verdict = c->verdict, .tin_path = path};
     TIN_TRY(tin_present(job, &c->report, &findings));
     if (tin_verdict_passed(c->verdict))
         return TIN_OK;

@@ -72,16 +72,15 @@ def test_wrong_command_line(options, cause):
 
 def test_usage():
     run(code=2, says="Usage")
-    run("bild", code=2, says="build, verify, info")
+    run("bild", code=2, says="build, triangulate, verify")
     run("build", "in.csv", code=2, says="OUTPUT")
     refused("missing.csv", "tin.gpkg", says=["missing.csv", "No such file"])
     assert re.match(rb"tinsmith \d+\.\d+\.\d+", run("--version").stdout)
 
 
 def test_help_and_manual_name_the_same_options():
-    text = b"".join(
-        run(command, "--help").stdout for command in ("build", "verify", "info")
-    ).decode()
+    commands = set(re.findall(r"^  tinsmith (\w+)", run("--help").stdout.decode(), re.M))
+    text = b"".join(run(command, "--help").stdout for command in commands).decode()
     manual = (ROOT / "docs" / "command-line.md").read_text()
     options = set(re.findall(r"^  (-[\w-]+)", text, re.M))
     assert "--min-samples" in options
@@ -104,20 +103,6 @@ def test_impossible_bounds_and_best_effort():
     marks = [(t["in_bounds"], 10 <= t["n_samples"] <= 12) for t in features("tin.gpkg")]
     assert all(mark == fits for mark, fits in marks) and (0, False) in marks
     run("verify", "tin.gpkg", "in.csv", code=3)
-
-
-def test_open_void_is_told():
-    turns = np.linspace(1, 25, 3000)
-    write_csv(
-        points=np.column_stack([turns * np.cos(turns), turns * np.sin(turns), turns]).tolist()
-    )
-    done = run("build", "in.csv", "tin.gpkg", "--layers", "boundary", "--report", "r.json")
-    mesh = json.loads(Path("r.json").read_text())["mesh"]
-    assert (b"left open" in done.stdout) == (mesh["open_area"] > 0)
-    dataset = ogr.Open("tin.gpkg")
-    assert sum(f.geometry().Area() for f in dataset.GetLayer("boundary")) == pytest.approx(
-        mesh["area"]
-    )
 
 
 def test_report(clean):

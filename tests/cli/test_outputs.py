@@ -31,7 +31,7 @@ NASTY = "a\"b'; DROP TABLE x; <&>"
 
 
 @pytest.mark.parametrize("points", [POINTS, TINY], ids=["utm", "tiny"])
-@pytest.mark.parametrize("extension", ["shp", "fgb", "geojson", "csv", "sqlite"])
+@pytest.mark.parametrize("extension", ["shp", "fgb", "geojson", "csv", "sqlite", "dxf"])
 def test_vertices_read_back_bit_for_bit(extension, points):
     expected = mesh_of(write_csv(points=points))
     assert_promises(expected, points)
@@ -39,7 +39,7 @@ def test_vertices_read_back_bit_for_bit(extension, points):
     run("verify", f"tin.{extension}", "in.csv")
 
 
-@pytest.mark.parametrize("extension", ["dxf", "gml", "gdb"])
+@pytest.mark.parametrize("extension", ["gml", "gdb"])
 def test_rounding_format_still_keeps_the_promises(extension, clean):
     mesh = mesh_of(write_layer("in.gpkg"), output=f"tin.{extension}")
     assert np.allclose(mesh, clean, rtol=0, atol=1e-5)

@@ -146,3 +146,15 @@ def test_signal_while_writing_leaves_the_earlier_output(stop, output):
             path: data for path, data in after.items() if not str(path).startswith(".tinsmith-")
         }
     assert after == before
+
+
+@pytest.mark.parametrize("missing", [100, 3000, 20_000])
+def test_dxf_driver_meets_a_full_disk(missing):
+    arguments = (write_csv(), "tin.dxf", "-overwrite", "--min-samples", 1, "--layers", "edges")
+    run("build", *arguments)
+    room = Path("tin_edges.dxf").stat().st_size - missing
+    refused(
+        *arguments,
+        says="File too large",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )

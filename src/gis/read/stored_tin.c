@@ -159,12 +159,45 @@ tin_status tin_stored_to_working_crs(tin_stored *tin, char **metadata) {
         status = tin_metadata_crs(tin->session, metadata, "OUTPUT_CRS", &written);
     tin_crs from =
         tin->crs && (tin->has_own_metadata || tin_crs_is_geographic(tin->crs)) ? tin->crs : written;
-    if (status == TIN_OK && working && from)
+    tin->was_transformed = working && from && !tin_crs_equal(from, working);
+    if (status == TIN_OK && tin->was_transformed)
         status = transform_corners(tin, from, working);
     tin_crs_free(written);
     tin_crs_free(tin->crs);
     tin->crs = working;
     return status;
+}
+
+/* No transformation has an exact inverse, so a corner that comes back within a tenth of a
+ * millimetre of a site is that site. */
+static tin_status snap_to_sites(tin_stored *tin, const tin_sites *sites) {
+    const double reach = 1e-4 / tin_crs_map_unit(tin->crs);
+    const double *xy = tin_sites_xy(sites);
+    tin_kdtree *tree = NULL;
+    TIN_TRY(tin_kdtree_create(tin->session->context, xy, tin_sites_count(sites), &tree));
+    for (size_t i = 0; i < 3 * tin->count; i++) {
+        double *corner = tin->corners + 3 * i;
+        const size_t site = tin_kdtree_nearest(tree, corner[0], corner[1]);
+        if (!(hypot(corner[0] - xy[2 * site], corner[1] - xy[2 * site + 1]) <= reach))
+            continue;
+        memcpy(corner, xy + 2 * site, 2 * sizeof *xy);
+        if (fabs(corner[2] - tin_sites_z(sites)[site]) <= reach)
+            corner[2] = tin_sites_z(sites)[site];
+    }
+    tin_kdtree_free(tree);
+    return TIN_OK;
+}
+
+tin_status tin_stored_judge(tin_stored *tin, const tin_sites *sites, const tin_promises *promises,
+                            tin_verdict **verdict) {
+    tin_context *context = tin->session->context;
+    if (!promises->is_through_samples)
+        return tin_verify(context, tin->corners, tin->claimed, tin->count, sites, &promises->build,
+                          verdict);
+    if (tin->was_transformed)
+        TIN_TRY(snap_to_sites(tin, sites));
+    return tin_verify_triangulation(context, tin->corners, tin->count, sites,
+                                    &promises->triangulation, verdict);
 }
 
 void tin_stored_clear(tin_stored *tin) {

@@ -3,6 +3,7 @@
 #define TIN_GIS_READ_STORED_TIN_H
 
 #include "gis/crs.h"
+#include "gis/promises.h"
 
 typedef struct tin_stored {
     tin_session *session;
@@ -13,6 +14,7 @@ typedef struct tin_stored {
     char **metadata;
     bool has_own_metadata; /* in the file itself, and so true to its CRS */
     tin_crs crs;           /* of the corners */
+    bool was_transformed;
 } tin_stored;
 
 /* `layer` may be NULL. Clear the TIN even after a failure. */
@@ -22,6 +24,9 @@ void tin_stored_clear(tin_stored *tin);
 
 /* Brings the corners into the CRS in which the metadata says that the promises hold. */
 tin_status tin_stored_to_working_crs(tin_stored *tin, char **metadata);
+
+tin_status tin_stored_judge(tin_stored *tin, const tin_sites *sites, const tin_promises *promises,
+                            tin_verdict **verdict);
 
 tin_status tin_stored_add(tin_stored *tin, const double corners[9]);
 

@@ -185,8 +185,8 @@ static const char *line_end(const char *at, const char *end, bool in_quotes) {
     return at;
 }
 
-/* Splits the row at `next`, and returns its end; NULL if that is not in the buffer. */
-static const char *take_row(const tin_lines *lines, char separator, tin_row *row) {
+/* Splits the row at `next`, and finds its end. False if that is not in the buffer. */
+static bool take_row(const tin_lines *lines, char separator, tin_row *row, const char **row_end) {
     const char *begin = lines->buffer + lines->next;
     const char *limit = lines->buffer + lines->filled;
     const char *end = line_end(begin, limit, false);
@@ -194,18 +194,19 @@ static const char *take_row(const tin_lines *lines, char separator, tin_row *row
     if (!is_comment(begin, end)) {
         while (!tin_row_split((tin_span){begin, end}, separator, row)) {
             if (end == limit)
-                return NULL;
+                return false;
             end = line_end(end, limit, true);
         }
     }
+    *row_end = end;
     /* One byte more tells a CR from a CRLF. */
-    return lines->at_end || limit - end > 1 ? end : NULL;
+    return lines->at_end || limit - end > 1;
 }
 
 tin_status tin_lines_next(tin_lines *lines, char separator, tin_row *row) {
     row->line = (tin_span){NULL, NULL};
     const char *end = NULL;
-    while (!(end = take_row(lines, separator, row))) {
+    while (!take_row(lines, separator, row, &end)) {
         if (lines->is_preview)
             return TIN_OK;
         if (lines->at_end)

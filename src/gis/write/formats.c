@@ -10,7 +10,7 @@ static const tin_format known[] = {
     {"FlatGeobuf", "fgb", TIN_ONE_LAYER, .may_be_folder = true},
     {"GeoJSON", "geojson", .layering = TIN_ONE_LAYER},
     {"CSV", "csv", TIN_ONE_LAYER, .may_be_folder = true, .companions = "csvt prj"},
-    {"DXF", "dxf", .layering = TIN_ONE_LAYER},
+    {"DXF", "dxf", .write_mesh = tin_write_dxf},
     {"SQLite", "sqlite", .layering = TIN_CONTAINER},
     {"OpenFileGDB", "gdb", .layering = TIN_CONTAINER},
     {"GML", "gml", TIN_MANY_LAYERS, .companions = "xsd gfs"},
@@ -56,7 +56,9 @@ static bool find_known(const char *name, const char *path, tin_format *format) {
         if (name ? !EQUAL(name, known[i].name) : !ends_with_extension(path, known[i].extension))
             continue;
         *format = known[i];
-        format->driver = format->write_mesh ? NULL : GDALGetDriverByName(format->name);
+        format->driver = format->write_mesh && !tin_format_is(format, "DXF")
+                             ? NULL
+                             : GDALGetDriverByName(format->name);
         return format->write_mesh || creates_vectors(format->driver);
     }
     return false;

@@ -19,7 +19,7 @@ typedef struct tin_format {
     bool is_exact;          /* keeps every bit and reports every failed write */
     bool may_be_folder;     /* a name with no extension is a folder for its files */
     const char *companions; /* extensions of files that belong to one of this format */
-    GDALDriverH driver;     /* NULL for a mesh file */
+    GDALDriverH driver;     /* NULL if the format holds only a mesh */
     void (*write_mesh)(FILE *file, const tin_view *view, const char *name);
 } tin_format;
 
@@ -31,6 +31,7 @@ bool tin_format_is(const tin_format *format, const char *name);
 
 /* A failed write shows in ferror. */
 void tin_write_2dm(FILE *file, const tin_view *view, const char *name);
+void tin_write_dxf(FILE *file, const tin_view *view, const char *name);
 void tin_write_obj(FILE *file, const tin_view *view, const char *name);
 void tin_write_ply(FILE *file, const tin_view *view, const char *name);
 void tin_write_landxml(FILE *file, const tin_view *view, const char *name);

@@ -76,23 +76,33 @@ static double terrain_angle(const tin_view *view, size_t triangle, int angle) {
     return steepness < 1e-10 ? NAN : fmod(atan2(-east, -north) * (180 / M_PI) + 360, 360);
 }
 
+static bool has_counts(const tin_view *view, int detail) {
+    (void)detail;
+    return !view->promises->is_through_samples;
+}
+
+static bool is_best_effort(const tin_view *view, int detail) {
+    (void)detail;
+    return view->promises->build.best_effort;
+}
+
 static const tin_field triangle_fields[] = {
-    {"tri_id", OFTInteger, 0, own_id},
-    {"v1", OFTInteger, 0, corner_id},
-    {"v2", OFTInteger, 1, corner_id},
-    {"v3", OFTInteger, 2, corner_id},
-    {"nb1", OFTInteger, 0, neighbour_id},
-    {"nb2", OFTInteger, 1, neighbour_id},
-    {"nb3", OFTInteger, 2, neighbour_id},
-    {"area", OFTReal, TIN_TRIANGLE_AREA, triangle_value},
-    {"min_angle", OFTReal, TIN_TRIANGLE_MIN_ANGLE_DEG, triangle_value},
-    {"slope", OFTReal, SLOPE, terrain_angle},
-    {"aspect", OFTReal, ASPECT, terrain_angle},
-    {"delaunay", OFTInteger, TIN_TRIANGLE_DELAUNAY, triangle_value},
-    {"n_samples", OFTInteger, TIN_TRIANGLE_SITES, triangle_value},
-    {"rmse", OFTReal, TIN_TRIANGLE_RMSE, triangle_value},
-    {"max_err", OFTReal, TIN_TRIANGLE_MAX_ERROR, triangle_value},
-    {"in_bounds", OFTInteger, TIN_TRIANGLE_IN_BOUNDS, triangle_value}, /* last: best effort only */
+    {"tri_id", OFTInteger, 0, own_id, NULL},
+    {"v1", OFTInteger, 0, corner_id, NULL},
+    {"v2", OFTInteger, 1, corner_id, NULL},
+    {"v3", OFTInteger, 2, corner_id, NULL},
+    {"nb1", OFTInteger, 0, neighbour_id, NULL},
+    {"nb2", OFTInteger, 1, neighbour_id, NULL},
+    {"nb3", OFTInteger, 2, neighbour_id, NULL},
+    {"area", OFTReal, TIN_TRIANGLE_AREA, triangle_value, NULL},
+    {"min_angle", OFTReal, TIN_TRIANGLE_MIN_ANGLE_DEG, triangle_value, NULL},
+    {"slope", OFTReal, SLOPE, terrain_angle, NULL},
+    {"aspect", OFTReal, ASPECT, terrain_angle, NULL},
+    {"delaunay", OFTInteger, TIN_TRIANGLE_DELAUNAY, triangle_value, NULL},
+    {"n_samples", OFTInteger, TIN_TRIANGLE_SITES, triangle_value, has_counts},
+    {"rmse", OFTReal, TIN_TRIANGLE_RMSE, triangle_value, has_counts},
+    {"max_err", OFTReal, TIN_TRIANGLE_MAX_ERROR, triangle_value, has_counts},
+    {"in_bounds", OFTInteger, TIN_TRIANGLE_IN_BOUNDS, triangle_value, is_best_effort},
 };
 
 /* ---- Vertices ---- */
@@ -110,10 +120,10 @@ static double vertex_value(const tin_view *view, size_t vertex, int value) {
 }
 
 static const tin_field vertex_fields[] = {
-    {"vertex_id", OFTInteger, 0, own_id},
-    {"degree", OFTInteger, TIN_VERTEX_DEGREE, vertex_value},
-    {"on_border", OFTInteger, TIN_VERTEX_ON_BORDER, vertex_value},
-    {"is_sample", OFTInteger, TIN_VERTEX_IS_SAMPLE, vertex_value},
+    {"vertex_id", OFTInteger, 0, own_id, NULL},
+    {"degree", OFTInteger, TIN_VERTEX_DEGREE, vertex_value, NULL},
+    {"on_border", OFTInteger, TIN_VERTEX_ON_BORDER, vertex_value, NULL},
+    {"is_sample", OFTInteger, TIN_VERTEX_IS_SAMPLE, vertex_value, NULL},
 };
 
 /* ---- Edges: a slot is a triangle's corner, and the lower of two triangles has the edge ---- */
@@ -147,10 +157,10 @@ static double constant(const tin_view *view, size_t slot, int value) {
 }
 
 static const tin_field edge_fields[] = {
-    {"v1", OFTInteger, 0, end_id},
-    {"v2", OFTInteger, 1, end_id},
-    {"delaunay", OFTInteger, 0, edge_is_delaunay},
-    {"breakline", OFTInteger, 0, constant}, /* a model has no constrained edges */
+    {"v1", OFTInteger, 0, end_id, NULL},
+    {"v2", OFTInteger, 1, end_id, NULL},
+    {"delaunay", OFTInteger, 0, edge_is_delaunay, NULL},
+    {"breakline", OFTInteger, 0, constant, NULL}, /* a model has no constrained edges */
 };
 
 /* ---- Samples ---- */
@@ -185,13 +195,13 @@ static double source_id(const tin_view *view, size_t site, int which) {
 }
 
 static const tin_field site_fields[] = {
-    {"tri_id", OFTInteger, TIN_SITE_TRIANGLE, site_value},
-    {"residual", OFTReal, TIN_SITE_RESIDUAL, site_value},
-    {"b1", OFTReal, TIN_SITE_B1, site_value},
-    {"b2", OFTReal, TIN_SITE_B2, site_value},
-    {"b3", OFTReal, TIN_SITE_B3, site_value},
-    {"src_fid", OFTInteger64, SOURCE_FEATURE, source_id},
-    {"src_input", OFTInteger, SOURCE_INPUT, source_id},
+    {"tri_id", OFTInteger, TIN_SITE_TRIANGLE, site_value, NULL},
+    {"residual", OFTReal, TIN_SITE_RESIDUAL, site_value, NULL},
+    {"b1", OFTReal, TIN_SITE_B1, site_value, NULL},
+    {"b2", OFTReal, TIN_SITE_B2, site_value, NULL},
+    {"b3", OFTReal, TIN_SITE_B3, site_value, NULL},
+    {"src_fid", OFTInteger64, SOURCE_FEATURE, source_id, NULL},
+    {"src_input", OFTInteger, SOURCE_INPUT, source_id, NULL},
 };
 
 /* ---- Boundary: a slot is a ring, and each shell makes a polygon with the holes after it ---- */
@@ -215,6 +225,32 @@ static OGRGeometryH part_geometry(const tin_view *view, size_t shell) {
     return polygon;
 }
 
+/* ---- Voronoi ---- */
+
+static size_t cell_count(const tin_view *view) {
+    return view->cells.count;
+}
+
+static OGRGeometryH cell_geometry(const tin_view *view, size_t slot) {
+    const tin_cell *cell = &view->cells.cell[slot];
+    OGRGeometryH ring = OGR_G_CreateGeometry(wkbLinearRing);
+    for (size_t i = 0; i <= cell->corner_count; i++) {
+        const size_t corner = cell->first_corner + (i < cell->corner_count ? i : 0);
+        OGR_G_AddPoint_2D(ring, view->cells.corners.x[corner], view->cells.corners.y[corner]);
+    }
+    OGRGeometryH polygon = OGR_G_CreateGeometry(wkbPolygon);
+    OGR_G_AddGeometryDirectly(polygon, ring);
+    return polygon;
+}
+
+static double cell_vertex_id(const tin_view *view, size_t slot, int detail) {
+    return own_id(view, view->cells.cell[slot].vertex, detail);
+}
+
+static const tin_field cell_fields[] = {
+    {"vertex_id", OFTInteger, 0, cell_vertex_id, NULL},
+};
+
 #define FIELDS(fields) fields, (int)TIN_COUNT_OF(fields)
 
 const tin_layer tin_layers[TIN_LAYER_KINDS] = {
@@ -223,23 +259,41 @@ const tin_layer tin_layers[TIN_LAYER_KINDS] = {
     {"edges", wkbLineString25D, corner_count, edge_geometry, FIELDS(edge_fields)},
     {"samples", wkbPoint25D, site_count, site_geometry, FIELDS(site_fields)},
     {"boundary", wkbPolygon, ring_count, part_geometry, NULL, 0},
+    {"voronoi", wkbPolygon, cell_count, cell_geometry, FIELDS(cell_fields)},
 };
 
+static bool is_in_view(const tin_field *field, const tin_view *view) {
+    return !field->is_present || field->is_present(view, field->detail);
+}
+
 int tin_layer_field_count(const tin_layer *layer, const tin_view *view) {
-    return layer->field_count - (layer->fields == triangle_fields && !view->bounds->best_effort);
+    int count = 0;
+    for (int i = 0; i < layer->field_count; i++)
+        count += is_in_view(&layer->fields[i], view);
+    return count;
+}
+
+const tin_field *tin_layer_field(const tin_layer *layer, const tin_view *view, int index) {
+    const tin_field *field = layer->fields;
+    for (; !is_in_view(field, view) || index > 0; field++)
+        index -= is_in_view(field, view);
+    return field;
 }
 
 void tin_layer_set_fields(const tin_layer *layer, const tin_view *view, size_t slot,
                           OGRFeatureH feature, int first_field) {
-    for (int i = 0; i < tin_layer_field_count(layer, view); i++) {
+    int index = first_field;
+    for (int i = 0; i < layer->field_count; i++) {
         const tin_field *field = &layer->fields[i];
+        if (!is_in_view(field, view))
+            continue;
         const double value = field->value(view, slot, field->detail);
         if (isnan(value))
-            OGR_F_SetFieldNull(feature, first_field + i);
+            OGR_F_SetFieldNull(feature, index);
         else if (field->type == OFTReal)
-            OGR_F_SetFieldDouble(feature, first_field + i, value);
+            OGR_F_SetFieldDouble(feature, index, value);
         else
-            OGR_F_SetFieldInteger64(feature, first_field + i,
-                                    value < 0x1p63 ? (GIntBig)value : INT64_MAX);
+            OGR_F_SetFieldInteger64(feature, index, value < 0x1p63 ? (GIntBig)value : INT64_MAX);
+        index++;
     }
 }

@@ -2,6 +2,7 @@
 #ifndef TIN_GIS_WRITE_LAYERS_H
 #define TIN_GIS_WRITE_LAYERS_H
 
+#include "gis/promises.h"
 #include "gis/read/input.h"
 
 #include <ogr_api.h>
@@ -13,30 +14,51 @@ typedef enum tin_layer_kind {
     TIN_LAYER_EDGES,
     TIN_LAYER_SAMPLES,
     TIN_LAYER_BOUNDARY,
+    TIN_LAYER_VORONOI,
     TIN_LAYER_KINDS
 } tin_layer_kind;
 
-/* A model as it is written: in the output CRS. It borrows the model, the input and the bounds. */
+/* A vertex's Voronoi cell, or one piece of it where an opening of the mesh cuts it. */
+typedef struct tin_cell {
+    size_t first_corner;
+    uint32_t corner_count;
+    uint32_t vertex;
+} tin_cell;
+
+typedef struct tin_cells {
+    tin_cell *cell;
+    size_t count;
+    tin_coordinates corners;
+} tin_cells;
+
+/* A model as it is written: in the output CRS. It borrows the model, the input and the promises. */
 typedef struct tin_view {
     const tin_model *model;
     const tin_input *input;
-    const tin_build_options *bounds;
+    const tin_promises *promises;
     tin_crs crs;
     tin_compass compass;
     tin_coordinates vertices;
-    tin_coordinates sites; /* empty unless the samples layer was asked for */
+    tin_coordinates sites; /* these two are empty unless their layers were asked for */
+    tin_cells cells;
 } tin_view;
 
 /* Clear the view even after a failure. */
 tin_status tin_view_create(tin_session *session, const tin_input *input, const tin_model *model,
-                           const tin_build_options *bounds, unsigned layers, tin_view *view);
+                           const tin_promises *promises, unsigned layers, tin_view *view);
 void tin_view_clear(tin_session *session, tin_view *view);
+
+/* Parts of tin_view_create. Placing copies points into the output CRS; `z` may be NULL. */
+tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,
+                          const double *z, size_t count, tin_coordinates *points);
+tin_status tin_view_add_cells(tin_session *session, tin_view *view);
 
 typedef struct tin_field {
     const char *name;
     OGRFieldType type;
     int detail;
     double (*value)(const tin_view *view, size_t slot, int detail); /* NaN is null */
+    bool (*is_present)(const tin_view *view, int detail);           /* NULL if it always is */
 } tin_field;
 
 /* Each feature comes from one slot. A slot that holds none has no geometry. */
@@ -51,8 +73,9 @@ typedef struct tin_layer {
 
 extern const tin_layer tin_layers[TIN_LAYER_KINDS];
 
-/* The layer's first fields, as many as this view has. */
+/* The fields that this view has. */
 int tin_layer_field_count(const tin_layer *layer, const tin_view *view);
+const tin_field *tin_layer_field(const tin_layer *layer, const tin_view *view, int index);
 
 /* Field i of the layer goes to `first_field` + i of the feature. */
 void tin_layer_set_fields(const tin_layer *layer, const tin_view *view, size_t slot,

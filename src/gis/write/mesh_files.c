@@ -71,6 +71,27 @@ void tin_write_obj(FILE *file, const tin_view *view, const char *name) {
     fputc('\n', file);
 }
 
+/* 3D faces, which CAD programs take as a surface. GDAL's driver has none, and rounds. */
+void tin_write_dxf(FILE *file, const tin_view *view, const char *name) {
+    const tin_coordinates *v = &view->vertices;
+    fputs("  0\nSECTION\n  2\nHEADER\n  9\n$ACADVER\n  1\nAC1009\n  0\nENDSEC\n  0\nSECTION\n  "
+          "2\nENTITIES\n",
+          file);
+    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
+        fputs("  0\n3DFACE\n  8\n", file);
+        for (const char *at = name; *at; at++)
+            fputc(*at < ' ' || *at > '~' || strchr("<>/\\\":;?*|=`',", *at) ? '_' : *at, file);
+        fputc('\n', file);
+        for (size_t corner = 0; corner < 4; corner++) { /* a triangle repeats its last */
+            const uint32_t i = tin_model_triangles(view->model)[3 * t + MIN(corner, 2)];
+            fprintf(file, " 1%zu\n%s\n 2%zu\n%s\n 3%zu\n%s\n", corner,
+                    tin_exact_digits(v->x[i]).text, corner, tin_exact_digits(v->y[i]).text, corner,
+                    tin_exact_digits(v->z[i]).text);
+        }
+    }
+    fputs("  0\nENDSEC\n  0\nEOF\n", file);
+}
+
 void tin_write_ply(FILE *file, const tin_view *view, const char *name) {
     const tin_coordinates *v = &view->vertices;
     const size_t triangles = tin_model_triangle_count(view->model);

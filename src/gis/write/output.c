@@ -65,10 +65,10 @@ static tin_status write_files(tin_output *output, const tin_view *view, char **m
                             strerror(errno));
     }
     tin_format vector = *format;
-    if (format->write_mesh) {
+    if (format->write_mesh)
         TIN_TRY(write_mesh_file(output, view));
+    if (!format->driver)
         TIN_TRY(tin_format_find(context, "GPKG", "", &vector));
-    }
     for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
         if (!tin_output_opens_file(output, kind))
             continue;

@@ -35,7 +35,7 @@ static void name_layers(tin_output *output) {
         output->layer_name[kind] = CPLStrdup(!given ? usual
                                              : kind ? CPLSPrintf("%s_%s", given, usual)
                                                     : given);
-        const char *extension = output->format.write_mesh ? ".gpkg" : name + strlen(stem);
+        const char *extension = output->format.driver ? name + strlen(stem) : ".gpkg";
         const bool is_sibling = kind && output->format.layering == TIN_ONE_LAYER;
         output->file_name[kind] =
             CPLStrdup(is_sibling ? CPLSPrintf("%s_%s%s", stem, usual, extension) : name);
@@ -192,6 +192,8 @@ tin_status tin_output_plan(tin_session *session, const char *path, const tin_wri
     const bool is_stream = output->staging.delivery == TIN_DELIVER_STDOUT;
     TIN_TRY(tin_format_find(session->context, options->format,
                             is_stream ? path : output->staging.name.text, &output->format));
+    if (output->format.driver && options->dataset_options)
+        output->format.write_mesh = NULL; /* they are meant for the driver */
     /* GDAL reads this once. Left on, it drops digits that look like rounding noise. */
     if (output->format.driver && !output->format.is_exact)
         CPLSetConfigOption("OGR_WKT_ROUND", "NO");

@@ -59,8 +59,7 @@ static tin_status check_triangles(const tin_output *output, const tin_view *view
         return TIN_OK;
     TIN_TRY(tin_stored_to_working_crs(tin, metadata));
     tin_verdict *verdict = NULL;
-    TIN_TRY(tin_verify(output->session->context, tin->corners, tin->claimed, tin->count,
-                       view->input->sites, view->bounds, &verdict));
+    TIN_TRY(tin_stored_judge(tin, view->input->sites, view->promises, &verdict));
     const tin_status status = compare_verdicts(output, verdict, view);
     tin_verdict_free(verdict);
     return status;

@@ -91,8 +91,10 @@ static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *
     /* Drawings have only fields of their own. */
     const bool has_fields =
         OGR_L_TestCapability(*target, OLCCreateField) && !tin_format_is(w->format, "DXF");
-    for (int i = 0; has_fields && i < tin_layer_field_count(layer, w->view); i++)
-        TIN_TRY(add_field(w, *target, layer->fields[i].name, layer->fields[i].type));
+    for (int i = 0; has_fields && i < tin_layer_field_count(layer, w->view); i++) {
+        const tin_field *field = tin_layer_field(layer, w->view, i);
+        TIN_TRY(add_field(w, *target, field->name, field->type));
+    }
     /* GDAL reads no CSV with a single column. */
     if (layer->field_count == 0 && w->spells_geometry)
         TIN_TRY(add_field(w, *target, "id", OFTInteger));
@@ -218,6 +220,23 @@ static tin_status insert_geojson_crs(const writer *w, const char *path) {
     return status;
 }
 
+/* Frees the file in memory, and stores it only if `status` is good. */
+static tin_status move_to_disk(tin_context *context, tin_status status, const char *from,
+                               const char *to) {
+    vsi_l_offset size = 0;
+    GByte *bytes = VSIGetMemFileBuffer(from, &size, TRUE);
+    FILE *file = NULL;
+    if (status == TIN_OK)
+        status = tin_file_create(context, to, &file);
+    if (file) {
+        if (bytes)
+            fwrite(bytes, 1, (size_t)size, file);
+        status = tin_file_close(context, file);
+    }
+    VSIFree(bytes);
+    return status;
+}
+
 /* Options such as SHPT can make even an exact driver drop heights. */
 static bool is_trusted(const writer *w) {
     for (char **option = w->output->options->layer_options; option && *option; option++)
@@ -237,7 +256,12 @@ tin_status tin_write_vector_file(const tin_output *output, const tin_format *for
     tin_layer_kind first = 0;
     while (!(layers & (1U << first)))
         first++;
-    const tin_path path = tin_output_staged_path(output, first);
+    const tin_path staged = tin_output_staged_path(output, first);
+    /* On a full disk, GDAL 3.6's DXF driver overruns a buffer while it closes the file. */
+    const bool is_in_memory = tin_format_is(format, "DXF");
+    const tin_path path =
+        tin_path_join(is_in_memory ? "/vsimem/tinsmith" : "",
+                      is_in_memory ? CPLGetFilename(output->staging.work.text) : staged.text);
     /* A hatch is flat; a closed polyline keeps each corner's height. */
     CPLSetThreadLocalConfigOption("DXF_WRITE_HATCH", "NO");
     /* The file is ours alone until it is whole, and it is flushed then. */
@@ -252,6 +276,8 @@ tin_status tin_write_vector_file(const tin_output *output, const tin_format *for
     tin_status status = w.dataset ? write_layers(&w, layers) : driver_failed(&w, "creating it");
     if (w.dataset)
         GDALClose(w.dataset);
+    if (is_in_memory)
+        status = move_to_disk(w.session->context, status, path.text, staged.text);
     CPLSetThreadLocalConfigOption("DXF_WRITE_HATCH", NULL);
     CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", NULL);
     TIN_TRY(status);

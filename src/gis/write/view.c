@@ -1,13 +1,14 @@
 #include "gis/write/layers.h"
 
-static tin_status place(tin_session *session, const tin_input *input, const double *xy,
-                        const double *z, size_t count, tin_coordinates *points) {
+tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,
+                          const double *z, size_t count, tin_coordinates *points) {
+    const tin_input *input = view->input;
     TIN_TRY(tin_resize(session->context, &points->x, 3 * count));
     *points = (tin_coordinates){points->x, points->x + count, points->x + 2 * count, count};
     for (size_t i = 0; i < count; i++) {
         points->x[i] = xy[2 * i];
         points->y[i] = xy[2 * i + 1];
-        points->z[i] = z[i];
+        points->z[i] = z ? z[i] : 0;
     }
     if (!input->output)
         return TIN_OK;
@@ -27,10 +28,10 @@ static tin_status place(tin_session *session, const tin_input *input, const doub
 }
 
 tin_status tin_view_create(tin_session *session, const tin_input *input, const tin_model *model,
-                           const tin_build_options *bounds, unsigned layers, tin_view *view) {
+                           const tin_promises *promises, unsigned layers, tin_view *view) {
     *view = (tin_view){.model = model,
                        .input = input,
-                       .bounds = bounds,
+                       .promises = promises,
                        .crs = input->output ? input->output : input->working,
                        .compass = tin_crs_compass(input->working)};
     if (input->output)
@@ -38,15 +39,19 @@ tin_status tin_view_create(tin_session *session, const tin_input *input, const t
                 "the vertices are written as longitude and latitude; the promises, areas, angles "
                 "and slopes hold in the projected CRS %s",
                 tin_crs_describe(input->working).text);
-    TIN_TRY(place(session, input, tin_model_xy(model), tin_model_z(model),
-                  tin_model_vertex_count(model), &view->vertices));
+    TIN_TRY(tin_view_place(session, view, tin_model_xy(model), tin_model_z(model),
+                           tin_model_vertex_count(model), &view->vertices));
+    if (layers & (1U << TIN_LAYER_VORONOI))
+        TIN_TRY(tin_view_add_cells(session, view));
     if (!(layers & (1U << TIN_LAYER_SAMPLES)))
         return TIN_OK;
-    return place(session, input, tin_sites_xy(input->sites), tin_sites_z(input->sites),
-                 tin_sites_count(input->sites), &view->sites);
+    return tin_view_place(session, view, tin_sites_xy(input->sites), tin_sites_z(input->sites),
+                          tin_sites_count(input->sites), &view->sites);
 }
 
 void tin_view_clear(tin_session *session, tin_view *view) {
     tin_release(session->context, view->vertices.x);
     tin_release(session->context, view->sites.x);
+    tin_release(session->context, view->cells.corners.x);
+    tin_release(session->context, view->cells.cell);
 }

@@ -1,4 +1,5 @@
-/* tinsmith build: one TIN from all inputs, or with --each one from every input. */
+/* tinsmith build and triangulate: one TIN from all inputs, or with --each one from every input. */
+#include "job/product.h"
 #include "job/report.h"
 
 #include <cpl_string.h>
@@ -6,28 +7,13 @@
 typedef struct batch {
     tin_job *job;
     char **inputs;
-    tin_build_options bounds;
     tin_report report;
 } batch;
 
 typedef struct run {
     tin_output output;
-    tin_input input;
-    tin_model *model;
-    tin_view view;
+    tin_product product;
 } run;
-
-static void warn_of_flaws(tin_session *session, const tin_model *model) {
-    if (tin_model_is_last_resort(model))
-        tin_say(session, TIN_WARNING,
-                "no well-shaped mesh was found within these bounds, so this one is a strip of thin "
-                "triangles; a larger --max-samples or --max-degree helps");
-    if (!tin_verdict_passed(tin_model_verdict(model))) {
-        tin_describe_faults(session->context, tin_model_verdict(model));
-        tin_say(session, TIN_WARNING, "best effort: %s; those triangles have in_bounds = 0",
-                tin_context_message(session->context));
-    }
-}
 
 static tin_status make_tin(batch *b, char **inputs, const char *path, run *r) {
     tin_session *session = &b->job->session;
@@ -38,17 +24,11 @@ static tin_status make_tin(batch *b, char **inputs, const char *path, run *r) {
         const tin_source named = {.path = *input, .files = (char *[]){*input, NULL}};
         TIN_TRY(tin_output_spare_input(&r->output, &named));
     }
-    const tin_input_request request = {.paths = inputs,
-                                       .options = &settings->read,
-                                       .keeps_ids = r->output.layers & (1U << TIN_LAYER_SAMPLES)};
-    TIN_TRY(tin_input_read(session, &request, &r->input));
-    for (size_t i = 0; i < r->input.source_count; i++)
-        TIN_TRY(tin_output_spare_input(&r->output, &r->input.sources[i]));
-    TIN_TRY(tin_input_blame(&r->input,
-                            tin_build(session->context, r->input.sites, &b->bounds, &r->model)));
-    warn_of_flaws(session, r->model);
-    TIN_TRY(tin_view_create(session, &r->input, r->model, &b->bounds, r->output.layers, &r->view));
-    return tin_output_write(&r->output, &r->view);
+    TIN_TRY(tin_product_read(b->job, inputs, r->output.layers, &r->product));
+    for (size_t i = 0; i < r->product.input.source_count; i++)
+        TIN_TRY(tin_output_spare_input(&r->output, &r->product.input.sources[i]));
+    TIN_TRY(tin_product_mesh(b->job, r->output.layers, &r->product));
+    return tin_output_write(&r->output, &r->product.view);
 }
 
 /* A single run's report is written before the TIN is put in place, so that failing to write it
@@ -57,10 +37,10 @@ static tin_status deliver(batch *b, run *r) {
     tin_job *job = b->job;
     const bool is_stream = r->output.staging.delivery == TIN_DELIVER_STDOUT;
     const tin_path path = tin_output_target(&r->output, TIN_LAYER_TRIANGLES);
-    const tin_findings findings = {.input = &r->input,
-                                   .bounds = &b->bounds,
-                                   .verdict = tin_model_verdict(r->model),
-                                   .model = r->model,
+    const tin_findings findings = {.input = &r->product.input,
+                                   .promises = &r->product.promises,
+                                   .verdict = tin_model_verdict(r->product.model),
+                                   .model = r->product.model,
                                    .tin_path = is_stream ? r->output.path : path.text};
     tin_job_pause(job);
     if (job->settings.each)
@@ -82,9 +62,7 @@ static tin_status build_one(batch *b, char **inputs, const char *path) {
     tin_status status = make_tin(b, inputs, path, &r);
     if (status == TIN_OK)
         status = deliver(b, &r);
-    tin_view_clear(&b->job->session, &r.view);
-    tin_model_free(r.model);
-    tin_input_clear(&r.input);
+    tin_product_clear(&b->job->session, &r.product);
     tin_output_clear(&r.output);
     return status;
 }
@@ -178,14 +156,16 @@ static tin_status build_each(batch *b, const char *folder) {
 
 static tin_status build(batch *b, const char *output) {
     tin_job *job = b->job;
-    TIN_TRY(tin_settings_bounds(job->session.context, &job->settings, &b->bounds));
+    tin_promises promises;
+    TIN_TRY(
+        tin_settings_promises(job->session.context, &job->settings, job->command->id, &promises));
     if (job->settings.each)
         return build_each(b, output);
     TIN_TRY(tin_report_begin(job, &b->report));
     return build_one(b, b->inputs, output);
 }
 
-tin_status tin_run_build(tin_job *job) {
+tin_status tin_run_meshing(tin_job *job) {
     const int last = CSLCount(job->operands) - 1;
     batch b = {.job = job, .inputs = CSLRemoveStrings(CSLDuplicate(job->operands), last, 1, NULL)};
     const tin_status status = build(&b, job->operands[last]);

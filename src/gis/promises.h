@@ -1,0 +1,19 @@
+/* What a TIN promises: bounded counts, or to pass through its samples. */
+#ifndef TIN_GIS_PROMISES_H
+#define TIN_GIS_PROMISES_H
+
+#include "tinsmith.h"
+
+/* As options and metadata spell the values of these enums, in their order. */
+#define TIN_START_WORDS "delaunay|greedy|incremental|random"
+#define TIN_OPTIMIZE_WORDS "flip|ranked|reinsert|none"
+#define TIN_REDUCE_WORDS "add|remove|none"
+
+/* Both hold the bound on the degree and the wish for a best effort; otherwise one applies. */
+typedef struct tin_promises {
+    bool is_through_samples;
+    tin_build_options build;
+    tin_triangulate_options triangulation;
+} tin_promises;
+
+#endif

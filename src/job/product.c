@@ -1,0 +1,54 @@
+#include "job/product.h"
+
+#include "job/report.h"
+
+static void warn_of_flaws(tin_session *session, const tin_model *model) {
+    const tin_verdict *verdict = tin_model_verdict(model);
+    if (tin_model_is_last_resort(model))
+        tin_say(session, TIN_WARNING,
+                "no well-shaped mesh was found within these bounds, so this one is a strip of thin "
+                "triangles; a larger --max-samples or --max-degree helps");
+    if (tin_verdict_figure(verdict, TIN_FIGURE_REMOVED_SITES) > 0)
+        tin_say(session, TIN_WARNING,
+                "%.0f sites were removed to bound the degree, and are no vertices",
+                tin_verdict_figure(verdict, TIN_FIGURE_REMOVED_SITES));
+    if (!tin_verdict_passed(verdict)) {
+        tin_describe_faults(session->context, verdict);
+        tin_say(session, TIN_WARNING, "best effort: %s; those triangles have in_bounds = 0",
+                tin_context_message(session->context));
+    }
+}
+
+tin_status tin_product_read(tin_job *job, char **inputs, unsigned layers, tin_product *product) {
+    TIN_TRY(tin_settings_promises(job->session.context, &job->settings, job->command->id,
+                                  &product->promises));
+    const tin_input_request request = {.paths = inputs,
+                                       .options = &job->settings.read,
+                                       .keeps_ids = layers & (1U << TIN_LAYER_SAMPLES)};
+    return tin_input_read(&job->session, &request, &product->input);
+}
+
+tin_status tin_product_mesh(tin_job *job, unsigned layers, tin_product *product) {
+    tin_session *session = &job->session;
+    const tin_promises *promises = &product->promises;
+    const tin_sites *sites = product->input.sites;
+    TIN_TRY(tin_input_blame(
+        &product->input,
+        promises->is_through_samples
+            ? tin_triangulate(session->context, sites, &promises->triangulation, &product->model)
+            : tin_build(session->context, sites, &promises->build, &product->model)));
+    warn_of_flaws(session, product->model);
+    return tin_view_create(session, &product->input, product->model, promises, layers,
+                           &product->view);
+}
+
+tin_status tin_product_make(tin_job *job, char **inputs, unsigned layers, tin_product *product) {
+    TIN_TRY(tin_product_read(job, inputs, layers, product));
+    return tin_product_mesh(job, layers, product);
+}
+
+void tin_product_clear(tin_session *session, tin_product *product) {
+    tin_view_clear(session, &product->view);
+    tin_model_free(product->model);
+    tin_input_clear(&product->input);
+}
