@@ -134,8 +134,10 @@ tin_status tin_wrap_longitudes(tin_session *session, tin_crs crs, tin_coordinate
                 "%.12g, %.12g is no longitude and latitude, as %s needs; if x and y are "
                 "swapped give --columns, and if the CRS is wrong give -a_srs",
                 points.x[i], points.y[i], tin_crs_describe(crs).text);
+    /* Other longitudes stay, so that they project to the very bits that any GIS gets from them. */
     for (size_t i = 0; i < points.count; i++)
-        points.x[i] += points.x[i] >= half ? -2 * half : points.x[i] < -half ? 2 * half : 0;
+        if (points.x[i] == half || points.x[i] == 2 * half)
+            points.x[i] -= 2 * half;
     return TIN_OK;
 }
 

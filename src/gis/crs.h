@@ -50,7 +50,7 @@ typedef struct tin_compass {
 
 tin_compass tin_crs_compass(tin_crs crs);
 
-/* Checks that the points are longitudes and latitudes, and brings longitudes into one turn. */
+/* Checks that the points are longitudes and latitudes, and spells 180 and 360 as -180 and 0. */
 tin_status tin_wrap_longitudes(tin_session *session, tin_crs crs, tin_coordinates points);
 
 /* A projection about the centre of points that are in `geographic`, on its datum. */

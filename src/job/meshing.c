@@ -41,16 +41,16 @@ static tin_status deliver(batch *b, run *r) {
                                    .promises = &r->product.promises,
                                    .verdict = tin_model_verdict(r->product.model),
                                    .model = r->product.model,
-                                   .tin_path = is_stream ? r->output.path : path.text};
+                                   .path = is_stream ? r->output.path : path.text};
     tin_job_pause(job);
     if (job->settings.each)
         TIN_TRY(tin_output_commit(&r->output));
-    if (b->report.json.file)
-        tin_json_findings(&b->report.json, job, &findings);
+    TIN_TRY(tin_report_add(&b->report, job->settings.each ? r->product.input.sources[0].path : NULL,
+                           &findings));
     if (!job->settings.each) {
-        TIN_TRY(tin_report_stage(job, &b->report));
+        TIN_TRY(tin_report_stage(&b->report));
         TIN_TRY(tin_output_commit(&r->output));
-        TIN_TRY(tin_report_commit(job, &b->report));
+        TIN_TRY(tin_report_commit(&b->report));
     }
     if (!job->settings.quiet && !is_stream)
         tin_print_summary(job->results, &findings);
@@ -80,15 +80,10 @@ static tin_path output_for(const char *input, const char *folder, const char *su
 static tin_status build_member(batch *b, char *input, const char *path, char ***taken) {
     tin_job *job = b->job;
     tin_context *context = job->session.context;
-    tin_json *json = &b->report.json;
     job->stopwatch = (tin_stopwatch){0};
     job->session.gdal_warnings = 0;
     CSLDestroy(job->session.warnings);
     job->session.warnings = NULL;
-    if (json->file) {
-        tin_json_open(json, NULL, '{');
-        tin_json_text(json, "input", input);
-    }
     tin_status status = TIN_OK;
     if (CSLFindStringCaseSensitive(*taken, path) >= 0)
         status = tin_fail(context, TIN_ERROR_OUTPUT,
@@ -96,10 +91,8 @@ static tin_status build_member(batch *b, char *input, const char *path, char ***
     else
         status = build_one(b, (char *[]){input, NULL}, path);
     *taken = CSLAddString(*taken, path);
-    if (json->file) {
-        tin_json_text(json, "error", status == TIN_OK ? NULL : tin_context_message(context));
-        tin_json_close(json, '}');
-    }
+    if (status != TIN_OK)
+        TIN_TRY(tin_report_add(&b->report, input, NULL));
     return status;
 }
 
@@ -108,8 +101,6 @@ static tin_status build_members(batch *b, const char *folder, const char *suffix
     char **taken = NULL;
     tin_listing failed = {""};
     int failures = 0;
-    if (b->report.json.file)
-        tin_json_open(&b->report.json, "runs", '[');
     tin_status status = TIN_OK;
     for (char **input = b->inputs; *input && status != TIN_ERROR_CANCELLED; input++) {
         status = build_member(b, *input, output_for(*input, folder, suffix).text, &taken);
@@ -121,10 +112,8 @@ static tin_status build_members(batch *b, const char *folder, const char *suffix
     }
     CSLDestroy(taken);
     TIN_TRY(tin_check_cancel(session->context));
-    if (b->report.json.file)
-        tin_json_close(&b->report.json, ']');
-    TIN_TRY(tin_report_stage(b->job, &b->report));
-    TIN_TRY(tin_report_commit(b->job, &b->report));
+    TIN_TRY(tin_report_stage(&b->report));
+    TIN_TRY(tin_report_commit(&b->report));
     if (failures > 0)
         return tin_fail(session->context, TIN_ERROR_INPUT, "%d of %d inputs failed: %s", failures,
                         CSLCount(b->inputs), failed.text);

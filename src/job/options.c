@@ -109,8 +109,9 @@ const tin_option tin_options[] = {
      .help = "build one TIN for each input, into the folder OUTPUT"},
     {"--suffix", "Writing", MESHING, AT(TEXT, suffix), "EXTENSION",
      .help = "how the names of --each end (default: by -f, or .gpkg)"},
-    {"--report", "Writing", ALL, AT(TEXT, report), "FILE.json",
-     .help = "write the options, figures, warnings and times", .label = "Report", .is_basic = true},
+    {"--report", "Writing", ALL, AT(TEXT, report), "FILE.json|FILE.html",
+     .help = "write a report, for programs or as a page with a map", .label = "Report",
+     .is_basic = true},
     {"--json", "Writing", VERIFY | INFO, AT(FLAG, json), .help = "print the result as JSON"},
 
     {"--threads", "Running", ALL, AT(COUNT, threads), "N",

@@ -1,6 +1,6 @@
 #include "job/product.h"
 
-#include "job/report.h"
+#include "job/findings.h"
 
 static void warn_of_flaws(tin_session *session, const tin_model *model) {
     const tin_verdict *verdict = tin_model_verdict(model);

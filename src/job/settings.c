@@ -196,8 +196,10 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
         return tin_fail(context, TIN_ERROR_OPTION, "--suffix goes with --each");
     if (settings->read.z_factor == 0)
         return tin_fail(context, TIN_ERROR_OPTION, "--z-factor must not be 0");
-    if (settings->report && !EQUAL(CPLGetExtension(settings->report), "json"))
-        return tin_fail(context, TIN_ERROR_OPTION, "--report takes a name that ends in .json");
+    const char *extension = settings->report ? CPLGetExtension(settings->report) : "json";
+    if (!EQUAL(extension, "json") && !EQUAL(extension, "html") && !EQUAL(extension, "htm"))
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "--report takes a name that ends in .json or .html");
     int index[3];
     const char *columns = settings->read.columns;
     if (columns && tin_parse_columns(context, columns, NULL, index) == TIN_ERROR_OPTION)

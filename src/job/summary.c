@@ -1,80 +1,99 @@
 /* The few lines that a person reads after a run. */
-#include "job/report.h"
+#include "job/findings.h"
 
 #include <math.h>
+#include <stdarg.h>
 
-static void print_input(FILE *file, const tin_input *input) {
-    fprintf(file, "Samples    %zu read, %zu skipped, %zu duplicates merged: %zu sites\n",
-            input->samples.count, tin_tally_total(&input->skipped), tin_sites_merged(input->sites),
-            tin_sites_count(input->sites));
-    fprintf(file, "CRS        %s\n", tin_crs_describe(input->working).text);
+__attribute__((format(printf, 3, 4))) static void state(tin_fact_sink sink, const char *label,
+                                                        const char *format, ...) {
+    char text[TIN_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    sink.put(sink.file, label, text);
 }
 
-static void print_spread(FILE *file, const tin_findings *findings) {
+static void state_input(tin_fact_sink sink, const tin_input *input) {
+    state(sink, "Samples", "%zu read, %zu skipped, %zu duplicates merged: %zu sites",
+          input->samples.count, tin_tally_total(&input->skipped), tin_sites_merged(input->sites),
+          tin_sites_count(input->sites));
+    state(sink, "CRS", "%s", tin_crs_describe(input->working).text);
+}
+
+static void state_spread(tin_fact_sink sink, const tin_findings *findings) {
     const tin_sites *sites = findings->input->sites;
     const tin_spread *spread = findings->spread;
     const tin_spacing *spacing = &spread->spacing;
     size_t corners = 0;
     tin_sites_hull(sites, &corners);
-    fprintf(file, "Extent     %.12g, %.12g to %.12g, %.12g\n", spread->extent.low.x,
-            spread->extent.low.y, spread->extent.high.x, spread->extent.high.y);
-    fprintf(file, "Heights    %.9g to %.9g\n", spread->z_min, spread->z_max);
-    fprintf(file, "Hull       %zu corners, area %.9g, diameter %.9g\n", corners,
-            tin_sites_hull_area(sites), tin_sites_diameter(sites, NULL));
+    state(sink, "Extent", "%.12g, %.12g to %.12g, %.12g", spread->extent.low.x,
+          spread->extent.low.y, spread->extent.high.x, spread->extent.high.y);
+    state(sink, "Heights", "%.9g to %.9g", spread->z_min, spread->z_max);
+    state(sink, "Hull", "%zu corners, area %.9g, diameter %.9g", corners,
+          tin_sites_hull_area(sites), tin_sites_diameter(sites, NULL));
     if (tin_sites_count(sites) > 1) {
         const double *closest = tin_sites_xy(sites) + (size_t)2 * spacing->closest[0];
-        fprintf(file, "Closest    pair %.6g apart, at %.12g, %.12g\n", spacing->min, closest[0],
-                closest[1]);
-        fprintf(file, "Spacing    to the nearest neighbour: median %.6g, mean %.6g, largest %.6g\n",
-                spacing->median, spacing->mean, spacing->max);
+        state(sink, "Closest", "pair %.6g apart, at %.12g, %.12g", spacing->min, closest[0],
+              closest[1]);
+        state(sink, "Spacing", "to the nearest neighbour: median %.6g, mean %.6g, largest %.6g",
+              spacing->median, spacing->mean, spacing->max);
     }
-    fprintf(file, "Expect     %s%zu triangles of %u to %u sites\n",
-            spread->expected_triangles ? "about " : "", spread->expected_triangles,
-            findings->promises->build.min_samples, findings->promises->build.max_samples);
+    state(sink, "Expect", "%s%zu triangles of %u to %u sites",
+          spread->expected_triangles ? "about " : "", spread->expected_triangles,
+          findings->promises->build.min_samples, findings->promises->build.max_samples);
 }
 
-static void print_mesh(FILE *file, const tin_findings *findings) {
+static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
     double figure[TIN_FIGURE_FLIPS + 1];
     for (tin_figure i = 0; i <= TIN_FIGURE_FLIPS; i++)
         figure[i] = tin_verdict_figure(findings->verdict, i);
     const tin_build_options *bounds = &findings->promises->build;
     if (isnan(figure[TIN_FIGURE_ANGLE_MIN_DEG]))
         return;
-    fprintf(file, "Mesh       %.0f triangles, %.0f vertices\n", figure[TIN_FIGURE_TRIANGLES],
-            figure[TIN_FIGURE_VERTICES]);
+    state(sink, "Mesh", "%.0f triangles, %.0f vertices", figure[TIN_FIGURE_TRIANGLES],
+          figure[TIN_FIGURE_VERTICES]);
     if (findings->promises->is_through_samples)
-        fprintf(file, "Changes    %.0f vertices added, %.0f sites removed\n",
-                figure[TIN_FIGURE_ADDED_VERTICES], figure[TIN_FIGURE_REMOVED_SITES]);
+        state(sink, "Changes", "%.0f vertices added, %.0f sites removed",
+              figure[TIN_FIGURE_ADDED_VERTICES], figure[TIN_FIGURE_REMOVED_SITES]);
     else
-        fprintf(file, "Counts     %.0f to %.0f sites a triangle, mean %.1f (bounds: %u to %u)\n",
-                figure[TIN_FIGURE_SITES_MIN], figure[TIN_FIGURE_SITES_MAX],
-                figure[TIN_FIGURE_SITES_MEAN], bounds->min_samples, bounds->max_samples);
-    fprintf(file, "Degree     at most %.0f (bound: %s)\n", figure[TIN_FIGURE_MAX_DEGREE],
-            bounds->max_degree ? tin_exact_digits(bounds->max_degree).text : "none");
-    fprintf(file,
-            "Shape      %.0f of %.0f inner edges not Delaunay; smallest angle %.1f, median %.1f "
-            "degrees\n",
-            figure[TIN_FIGURE_NON_DELAUNAY_EDGES], figure[TIN_FIGURE_INNER_EDGES],
-            figure[TIN_FIGURE_ANGLE_MIN_DEG], figure[TIN_FIGURE_ANGLE_MEDIAN_DEG]);
+        state(sink, "Counts", "%.0f to %.0f sites a triangle, mean %.1f (bounds: %u to %u)",
+              figure[TIN_FIGURE_SITES_MIN], figure[TIN_FIGURE_SITES_MAX],
+              figure[TIN_FIGURE_SITES_MEAN], bounds->min_samples, bounds->max_samples);
+    state(sink, "Degree", "at most %.0f (bound: %s)", figure[TIN_FIGURE_MAX_DEGREE],
+          bounds->max_degree ? tin_exact_digits(bounds->max_degree).text : "none");
+    state(sink, "Shape",
+          "%.0f of %.0f inner edges not Delaunay; smallest angle %.1f, median %.1f "
+          "degrees",
+          figure[TIN_FIGURE_NON_DELAUNAY_EDGES], figure[TIN_FIGURE_INNER_EDGES],
+          figure[TIN_FIGURE_ANGLE_MIN_DEG], figure[TIN_FIGURE_ANGLE_MEDIAN_DEG]);
     if (!isnan(figure[TIN_FIGURE_RMSE]) && !(figure[TIN_FIGURE_REMOVED_SITES] == 0))
-        fprintf(file, "Residuals  RMSE %.4g, largest %.4g\n", figure[TIN_FIGURE_RMSE],
-                figure[TIN_FIGURE_MAX_ERROR]);
+        state(sink, "Residuals", "RMSE %.4g, largest %.4g", figure[TIN_FIGURE_RMSE],
+              figure[TIN_FIGURE_MAX_ERROR]);
     const double open = figure[TIN_FIGURE_OPEN_AREA];
     if (open > 0)
-        fprintf(file, "Void       an area of %.6g (%.3g %% of the hull) is left open%s\n", open,
-                100 * open / (open + figure[TIN_FIGURE_AREA]),
-                findings->model ? ": too wide to bridge; --domain hull forbids that" : "");
+        state(sink, "Void", "an area of %.6g (%.3g %% of the hull) is left open%s", open,
+              100 * open / (open + figure[TIN_FIGURE_AREA]),
+              findings->model ? ": too wide to bridge; --domain hull forbids that" : "");
+}
+
+void tin_summarise(tin_fact_sink sink, const tin_findings *findings) {
+    state_input(sink, findings->input);
+    if (findings->spread)
+        state_spread(sink, findings);
+    if (!findings->verdict)
+        return;
+    state_mesh(sink, findings);
+    state(sink, findings->model ? "Wrote" : "Checked", "%s: %s", findings->path,
+          tin_verdict_passed(findings->verdict) ? "every promise holds" : "a promise is broken");
+}
+
+static void print_line(FILE *file, const char *label, const char *text) {
+    fprintf(file, "%-10s %s\n", label, text);
 }
 
 void tin_print_summary(FILE *file, const tin_findings *findings) {
-    print_input(file, findings->input);
-    if (findings->spread)
-        print_spread(file, findings);
-    if (!findings->verdict)
-        return;
-    print_mesh(file, findings);
-    fprintf(file, "%-10s %s: %s\n", findings->model ? "Wrote" : "Checked", findings->tin_path,
-            tin_verdict_passed(findings->verdict) ? "every promise holds" : "a promise is broken");
+    tin_summarise((tin_fact_sink){file, print_line}, findings);
 }
 
 void tin_describe_faults(tin_context *context, const tin_verdict *verdict) {

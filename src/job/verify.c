@@ -79,8 +79,11 @@ static tin_status recheck(tin_job *job, check *c) {
     TIN_TRY(tin_report_progress(context, "check", 0));
     TIN_TRY(tin_blame(session, path,
                       tin_stored_judge(&c->tin, c->input.sites, &promises, &c->verdict)));
-    const tin_findings findings = {
-        .input = &c->input, .promises = &promises, .verdict = c->verdict, .tin_path = path};
+    const tin_findings findings = {.input = &c->input,
+                                   .promises = &promises,
+                                   .verdict = c->verdict,
+                                   .stored = &c->tin,
+                                   .path = path};
     TIN_TRY(tin_present(job, &c->report, &findings));
     if (tin_verdict_passed(c->verdict))
         return TIN_OK;

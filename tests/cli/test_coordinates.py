@@ -185,3 +185,8 @@ def test_prj_in_a_legacy_code_page():
     run("build", "in.shp", "tin.gpkg")
     assert written_crs("tin.gpkg").GetName() == "Zone étendue"
     run("verify", "tin.gpkg", "in.shp")
+
+
+def test_two_spellings_of_one_meridian_are_one_site():
+    write_csv(points=[(180, 10, 1), (-180, 10, 1), (179, 11, 1)])
+    assert info("in.csv", "-a_srs", "EPSG:4326")["sites"] == 2

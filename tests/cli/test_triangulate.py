@@ -19,12 +19,17 @@ from support import (
     snapshot,
     triangles_in,
     turn,
+    transformed,
     write_csv,
+    written_crs,
     write_layer,
 )
 
 # No flip can relieve the centre of a concave fan.
 FAN = [(0, 0, 0)] + [(3 - 2 * math.cos(i / 10), 2 * math.sin(i / 10), i) for i in range(-8, 9)]
+ISLANDS = [
+    p for i, at in enumerate([(0, 0), (9000, 0), (4000, 8000)]) for p in scatter(1500, at, 10, i)
+]
 
 
 def triangulate(*arguments, output="tin.gpkg", **options):
@@ -129,14 +134,9 @@ def test_geographic_target_verifies():
     run("verify", "tin.geojson", "in.gpkg")
 
 
-def spiral():
-    turns = np.linspace(1, 25, 3000)
-    return np.column_stack([turns * np.cos(turns), turns * np.sin(turns), turns]).tolist()
-
-
 @pytest.mark.parametrize(
     "command, points, is_open",
-    [("triangulate", POINTS, False), ("build", POINTS, False), ("build", spiral(), True)],
+    [("triangulate", POINTS, False), ("build", POINTS, False), ("build", ISLANDS, True)],
     ids=range(3),
 )
 def test_voronoi_cells_tile_the_domain(command, points, is_open):
@@ -160,3 +160,9 @@ def test_staged_method(degree):
     mesh = mesh_of(write_csv(points=points), "--method", "staged", "--max-degree", degree)
     assert_promises(mesh, points, degree=degree or math.inf)
     assert mesh != mesh_of("in.csv", "--max-degree", degree)
+
+
+def test_vertices_are_the_very_points_that_a_gis_projects():
+    points = scatter(100, (245, 20), 5, digits=5)
+    mesh = triangulate(write_csv(points=points), "-a_srs", "EPSG:4326")
+    assert vertices_of(mesh) >= set(transformed(points, "EPSG:4326", written_crs("tin.gpkg")))

@@ -1,0 +1,50 @@
+/* What a run found, and its two plainest forms: lines for people, and JSON. */
+#ifndef TIN_JOB_FINDINGS_H
+#define TIN_JOB_FINDINGS_H
+
+#include "geometry/point.h"
+#include "gis/read/stored_tin.h"
+#include "job/job.h"
+#include "job/json.h"
+
+/* How the sites lie. */
+typedef struct tin_spread {
+    tin_box extent;
+    double z_min;
+    double z_max;
+    tin_spacing spacing;
+    size_t expected_triangles; /* 0 if the bounds cannot be met */
+} tin_spread;
+
+/* Each command fills in the parts that it has. A verdict comes with a model or a stored TIN. */
+typedef struct tin_findings {
+    const tin_input *input;
+    const tin_promises *promises;
+    const tin_spread *spread;
+    const tin_verdict *verdict;
+    const tin_model *model;
+    const tin_stored *stored;
+    const char *path; /* of what was written or checked */
+} tin_findings;
+
+/* Takes the summary, one labelled line at a time. */
+typedef struct tin_fact_sink {
+    FILE *file;
+    void (*put)(FILE *file, const char *label, const char *text);
+} tin_fact_sink;
+
+void tin_summarise(tin_fact_sink sink, const tin_findings *findings);
+void tin_print_summary(FILE *file, const tin_findings *findings);
+
+/* Makes the faults, with their places, the message of the context. */
+void tin_describe_faults(tin_context *context, const tin_verdict *verdict);
+
+/* Opens the object of a whole document. */
+void tin_json_begin(tin_json *json, const tin_job *job);
+
+/* The members that describe one run, into an open object. */
+void tin_json_findings(tin_json *json, const tin_job *job, const tin_findings *findings);
+void tin_json_options(tin_json *json, const char *key, const tin_job *job,
+                      const tin_promises *promises);
+
+#endif

@@ -1,0 +1,257 @@
+#include "job/html/html.h"
+
+#include <cpl_string.h>
+#include <math.h>
+#include <time.h>
+
+enum {
+    MOST_LISTED = 200 /* inputs, or warnings */
+};
+
+static const char style[] =
+    "body{font:15px/1.45 system-ui,sans-serif;color:#1d2329;background:#fff;max-width:62rem;"
+    "margin:2rem auto;padding:0 1rem;overflow-wrap:anywhere;print-color-adjust:exact}"
+    "h1{font-size:1.6rem;margin:0}h2{font-size:1.15rem;margin:2rem 0 .5rem;break-after:avoid}"
+    "table{border-collapse:collapse;width:100%}"
+    "th,td{text-align:left;vertical-align:top;padding:.35rem .8rem .35rem 0;border-bottom:1px "
+    "solid #dde1e5}"
+    "th{overflow-wrap:normal}.quiet,figcaption{color:#56606a}"
+    ".holds{color:#14692e}.broken{color:#b3150f}td.holds,td.broken{font-weight:600;white-space:"
+    "nowrap}"
+    ".verdict{font-size:1.15rem;font-weight:600;padding:.7rem 1rem;border-left:5px "
+    "solid;background:#f4f6f8}"
+    "figure{margin:0;break-inside:avoid}svg{display:block;width:100%;height:auto}.map{max-height:"
+    "46rem}"
+    ".charts{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(22rem,100%),1fr));gap:1."
+    "2rem 2rem}"
+    ".charts text{font-size:12px;fill:#56606a}.charts figcaption{color:inherit;font-weight:600}"
+    ".key{display:inline-block;width:.9em;height:.9em;margin:0 .35em -.1em 0}"
+    ".sign{display:flex;gap:2rem;margin-top:4rem}.sign span{flex:1;border-top:1px "
+    "solid;color:#56606a}";
+
+void tin_html_text(FILE *file, const char *text) {
+    const bool is_utf8 = CPLIsUTF8(text, -1);
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
+        if (*at < ' ')
+            fputc(' ', file);
+        else if (strchr("&<>\"'", *at) || (*at > '~' && !is_utf8))
+            fprintf(file, "&#%d;", *at);
+        else
+            fputc(*at, file);
+    }
+}
+
+static void put_element(FILE *file, const char *before, const char *text, const char *after) {
+    fputs(before, file);
+    tin_html_text(file, text);
+    fputs(after, file);
+}
+
+static void put_fact(FILE *file, const char *label, const char *text) {
+    put_element(file, "<tr><th>", label, "</th>");
+    put_element(file, "<td>", text, "</td></tr>\n");
+}
+
+void tin_html_begin(FILE *file, const tin_job *job) {
+    const time_t now = time(NULL);
+    struct tm utc;
+    char stamp[32] = "";
+    if (gmtime_r(&now, &utc))
+        strftime(stamp, sizeof stamp, "%Y-%m-%d %H:%M UTC", &utc);
+    fprintf(file,
+            TIN_HTML_START
+            "<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+            "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n"
+            "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none';img-src "
+            "data:;style-src 'unsafe-inline'\">\n"
+            "<title>tinsmith %s report</title>\n<style>%s</style></head><body>\n"
+            "<h1>tinsmith %s report</h1>\n<p class=\"quiet\">Release %s, %s</p>\n",
+            job->command->name, style, job->command->name, tin_version(), stamp);
+}
+
+void tin_html_end(FILE *file) {
+    fputs("<p class=\"sign\"><span>Checked by</span><span>Date</span><span>Signature</span></p>\n"
+          "</body></html>\n",
+          file);
+}
+
+void tin_html_failure(FILE *file, const char *input, const char *message) {
+    put_element(file, "<h2>", input, "</h2>\n");
+    put_element(file, "<p class=\"verdict broken\">Failed: ", message, "</p>\n");
+}
+
+#define FAULT(name) (1U << TIN_FAULT_##name)
+
+/* `faults` is the set that breaks the promise. Unless `is_known`, the check did not get that far.
+ */
+static void put_promise(FILE *file, const tin_verdict *verdict, const char *promise,
+                        const char *measured, unsigned faults) {
+    const bool is_known = !isnan(tin_verdict_figure(verdict, TIN_FIGURE_ANGLE_MIN_DEG));
+    fprintf(file, "<tr><td>%s</td><td>%s", promise, is_known ? measured : "");
+    bool is_broken = false;
+    for (tin_fault fault = 0; tin_fault_name(fault); fault++) {
+        double place[2];
+        const size_t count = tin_verdict_faults(verdict, fault, place);
+        if (count == 0 || !(faults & (1U << fault)))
+            continue;
+        is_broken = true;
+        fprintf(file, "<div class=\"broken\">%zu %s, the first near %.12g, %.12g</div>", count,
+                tin_fault_phrase(fault), place[0], place[1]);
+    }
+    fprintf(file, "</td><td class=\"%s</td></tr>\n",
+            is_broken  ? "broken\">&#10007; Broken"
+            : is_known ? "holds\">&#10003; Holds"
+                       : "quiet\">Not checked");
+}
+
+static void put_promises(FILE *file, const tin_findings *findings) {
+    const tin_verdict *v = findings->verdict;
+    const tin_promises *promises = findings->promises;
+    const tin_build_options *bounds = &promises->build;
+    const double sites = tin_verdict_figure(v, TIN_FIGURE_SITES);
+    fputs("<table><tr><th>Promise</th><th>Measured</th><th>Result</th></tr>\n", file);
+    put_promise(file, v, "The triangles form one surface, with no overlap",
+                CPLSPrintf("%.0f triangles, with an area of %.9g",
+                           tin_verdict_figure(v, TIN_FIGURE_TRIANGLES),
+                           tin_verdict_figure(v, TIN_FIGURE_AREA)),
+                FAULT(FLAT_TRIANGLE) | FAULT(OVERLAP) | FAULT(HEIGHT));
+    const double uncovered = (double)tin_verdict_faults(v, TIN_FAULT_UNCOVERED_SITE, NULL);
+    if (promises->is_through_samples) {
+        put_promise(file, v,
+                    promises->triangulation.reduce == TIN_REDUCE_REMOVE
+                        ? "Every site that was kept is a vertex, at its height"
+                        : "Every site is a vertex, at its height",
+                    CPLSPrintf("%.0f of %.0f sites; %.0f vertices added",
+                               sites - tin_verdict_figure(v, TIN_FIGURE_REMOVED_SITES), sites,
+                               tin_verdict_figure(v, TIN_FIGURE_ADDED_VERTICES)),
+                    FAULT(UNCOVERED_SITE) | FAULT(SITE_NOT_VERTEX) | FAULT(WRONG_HEIGHT));
+    } else {
+        put_promise(file, v, "Every site lies in exactly one triangle",
+                    CPLSPrintf("%.0f of %.0f sites",
+                               sites - uncovered -
+                                   (double)tin_verdict_faults(v, TIN_FAULT_SITE_ON_EDGE, NULL),
+                               sites),
+                    FAULT(UNCOVERED_SITE) | FAULT(SITE_ON_EDGE));
+        put_promise(file, v,
+                    CPLSPrintf("Every triangle holds %u to %u sites", bounds->min_samples,
+                               bounds->max_samples),
+                    CPLSPrintf("%.0f to %.0f", tin_verdict_figure(v, TIN_FIGURE_SITES_MIN),
+                               tin_verdict_figure(v, TIN_FIGURE_SITES_MAX)),
+                    FAULT(TOO_FEW_SITES) | FAULT(TOO_MANY_SITES) | FAULT(WRONG_COUNT));
+    }
+    if (bounds->max_degree > 0)
+        put_promise(file, v, CPLSPrintf("No vertex has over %u edges", bounds->max_degree),
+                    CPLSPrintf("At most %.0f", tin_verdict_figure(v, TIN_FIGURE_MAX_DEGREE)),
+                    FAULT(DEGREE));
+    const tin_triangulate_options *method = &promises->triangulation;
+    if (!promises->is_through_samples ||
+        (method->start == TIN_START_DELAUNAY &&
+         (method->optimize == TIN_OPTIMIZE_FLIP || method->max_degree == 0)))
+        put_promise(file, v, "An edge is Delaunay unless a flip would break another promise",
+                    CPLSPrintf("%.0f of %.0f inner edges are not",
+                               tin_verdict_figure(v, TIN_FIGURE_NON_DELAUNAY_EDGES),
+                               tin_verdict_figure(v, TIN_FIGURE_INNER_EDGES)),
+                    FAULT(NEEDLESSLY_NOT_DELAUNAY));
+    if (promises->is_through_samples || bounds->domain == TIN_DOMAIN_HULL)
+        put_promise(
+            file, v, "The mesh is convex",
+            CPLSPrintf("An area of %.6g is open", tin_verdict_figure(v, TIN_FIGURE_OPEN_AREA)),
+            FAULT(NOT_CONVEX));
+    fputs("</table>\n", file);
+}
+
+static void put_verdict(FILE *file, const tin_findings *findings) {
+    const bool passed = tin_verdict_passed(findings->verdict);
+    put_element(file,
+                passed ? "<p class=\"verdict holds\">Every promise holds for "
+                       : "<p class=\"verdict broken\">A promise is broken in ",
+                findings->path, "</p>\n");
+    put_promises(file, findings);
+}
+
+static void put_warnings(FILE *file, char **warnings) {
+    const int count = CSLCount(warnings);
+    fputs(count ? "<ul>\n" : "<p>None.</p>\n", file);
+    for (int i = 0; i < MIN(count, MOST_LISTED); i++)
+        put_element(file, "<li>", warnings[i], "</li>\n");
+    if (count > MOST_LISTED)
+        fprintf(file, "<li>and %d more</li>\n", count - MOST_LISTED);
+    fputs(count ? "</ul>\n" : "", file);
+}
+
+static void put_samples(FILE *file, const tin_input *input) {
+    fputs("<h2>Samples</h2>\n<p class=\"quiet\">A site is a distinct x, y.</p>\n<table>\n", file);
+    for (size_t i = 0; i < MIN(input->source_count, MOST_LISTED); i++) {
+        const tin_source *source = &input->sources[i];
+        put_fact(file, "Input",
+                 CPLSPrintf("%s: %.0f samples, CRS %s", source->path, (double)source->count,
+                            tin_crs_describe(source->crs).text));
+    }
+    if (input->source_count > MOST_LISTED)
+        put_fact(file, "Input", CPLSPrintf("and %d more", (int)input->source_count - MOST_LISTED));
+    for (tin_skip why = 0; why < TIN_SKIP_KINDS; why++)
+        put_fact(file, "Skipped",
+                 CPLSPrintf("%.0f %s", (double)input->skipped.count[why], tin_skip_phrase(why)));
+    const size_t merged = tin_sites_merged(input->sites);
+    put_fact(file, "Merged",
+             merged ? CPLSPrintf("%.0f duplicates, whose heights differ by up to %.6g",
+                                 (double)merged, tin_sites_largest_spread(input->sites, NULL))
+                    : "0 duplicates");
+    fputs("</table>\n", file);
+}
+
+static tin_status put_options(FILE *file, const tin_job *job, const tin_findings *findings) {
+    char *text = NULL;
+    size_t length = 0;
+    tin_json json = {.file = open_memstream(&text, &length)};
+    if (json.file)
+        tin_json_options(&json, NULL, job, findings->promises);
+    const bool is_whole = json.file && fclose(json.file) == 0;
+    fputs("<h2>Options</h2>\n<p class=\"quiet\"><code>", file);
+    if (is_whole)
+        tin_html_text(file, text);
+    fputs("</code></p>\n", file);
+    free(text);
+    return is_whole ? TIN_OK : tin_fail(job->session.context, TIN_ERROR_MEMORY, "out of memory");
+}
+
+tin_status tin_html_run(FILE *file, tin_job *job, const char *input, const tin_findings *findings) {
+    if (input)
+        put_element(file, "<h2>", input, "</h2>\n");
+    if (findings->verdict)
+        put_verdict(file, findings);
+    if (!input)
+        fputs("<h2>Warnings</h2>\n", file);
+    if (!input || job->session.warnings)
+        put_warnings(file, job->session.warnings);
+    if (findings->verdict && !input) {
+        fputs("<h2>Map</h2>\n", file);
+        TIN_TRY(tin_html_map(file, &job->session, findings));
+        fputs("<h2>Distributions</h2>\n", file);
+        TIN_TRY(tin_html_histograms(file, job->session.context, findings));
+    }
+    fputs(input ? "<table>\n" : "<h2>Figures</h2>\n<table>\n", file);
+    tin_summarise((tin_fact_sink){file, put_fact}, findings);
+    fputs("</table>\n", file);
+    if (input)
+        return TIN_OK;
+    put_samples(file, findings->input);
+    return put_options(file, job, findings);
+}
+
+size_t tin_findings_triangle_count(const tin_findings *findings) {
+    return findings->model ? tin_model_triangle_count(findings->model) : findings->stored->count;
+}
+
+void tin_findings_triangle(const tin_findings *findings, size_t triangle, tin_point corner[3],
+                           double z[3]) {
+    const tin_model *model = findings->model;
+    for (size_t i = 0; i < 3; i++) {
+        const size_t vertex =
+            model ? tin_model_triangles(model)[3 * triangle + i] : 3 * triangle + i;
+        const double *xy =
+            model ? tin_model_xy(model) + 2 * vertex : findings->stored->corners + 3 * vertex;
+        corner[i] = (tin_point){xy[0], xy[1]};
+        z[i] = model ? tin_model_z(model)[vertex] : xy[2];
+    }
+}
