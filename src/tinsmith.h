@@ -5,6 +5,7 @@
  *   tin_kdtree    nearest, k-nearest, radius and box queries
  *   tin_model     a finished TIN, from tin_build or tin_triangulate
  *   tin_voronoi   the Voronoi cells of a model's vertices
+ *   tin_surface   a smooth spline on a model's triangles
  *   tin_verdict   what an exact check of a TIN found
  *
  * A function that can fail takes a context and returns a status; after a failure the context holds
@@ -41,6 +42,13 @@ extern "C" {
 #define TIN_MAX_COORDINATE 1e30
 #define TIN_MIN_COORDINATE 1e-50
 #define TIN_MAX_HEIGHT 1e100
+
+/* A polynomial counts as determined up to this condition number. */
+#define TIN_FAIR_CONDITION 1e4
+/* The condition number given for a matrix that doubles cannot tell from a singular one. */
+#define TIN_SINGULAR_CONDITION 1e16
+#define TIN_MAX_FIT_DEGREE 5
+#define TIN_MAX_PATCH_SIZE 21
 
 typedef enum tin_status {
     TIN_OK = 0,
@@ -181,7 +189,12 @@ typedef struct tin_build_options {
     bool best_effort;     /* return a mesh that breaks a bound, rather than TIN_ERROR_BOUND */
     double min_angle_deg; /* an aim, not a promise; default 25 */
     tin_method method;
-    uint32_t reserved; /* 0; the struct has no padding at its end, so that its size tells its age */
+    /* Of the polynomials that each triangle's sites should determine: 1 to 5, default 3. It does
+     * not change min_samples; degrees 1 to 5 need 3, 6, 10, 15 and 21 sites. */
+    uint32_t fit_degree;
+    /* A promise on TIN_TRIANGLE_FIT_CONDITION, from 1 to 1e7. With 0, the default, the mesher only
+     * aims at TIN_FAIR_CONDITION where that is cheap. */
+    double max_condition;
 } tin_build_options;
 
 TIN_API void tin_build_options_init(tin_build_options *options, size_t size);
@@ -272,7 +285,11 @@ typedef enum tin_triangle_value {
     TIN_TRIANGLE_SITES = 5,    /* these three are NaN after tin_triangulate */
     TIN_TRIANGLE_RMSE = 6,
     TIN_TRIANGLE_MAX_ERROR = 7,
-    TIN_TRIANGLE_IN_BOUNDS = 8 /* 0 only after best_effort: its count, or a corner's degree */
+    TIN_TRIANGLE_IN_BOUNDS = 8, /* 0 only after best_effort: its count, condition or degrees */
+    /* After tin_build: the 2-norm condition number of the Bernstein collocation matrix of its sites
+     * at fit_degree, and the highest degree up to that, or 0, whose number is fair. */
+    TIN_TRIANGLE_FIT_CONDITION = 9,
+    TIN_TRIANGLE_FIT_DEGREE = 10
 } tin_triangle_value;
 
 typedef enum tin_vertex_value {
@@ -294,6 +311,13 @@ TIN_API double tin_model_triangle_value(const tin_model *model, size_t triangle,
 TIN_API double tin_model_vertex_value(const tin_model *model, size_t vertex,
                                       tin_vertex_value value);
 TIN_API double tin_model_site_value(const tin_model *model, size_t site, tin_site_value value);
+
+/* After tin_build: a triangle's own least-squares polynomial of degree n = TIN_TRIANGLE_FIT_DEGREE.
+ * Returns the number of coefficients, (n + 1)(n + 2) / 2, or 0 if there is no such triangle. They
+ * go with n! / (i! j! k!) b1^i b2^j b3^k, for i from n down to 0 and, within that, j from n - i
+ * down. */
+TIN_API size_t tin_model_patch(const tin_model *model, size_t triangle,
+                               double coefficients[TIN_MAX_PATCH_SIZE]);
 
 /* The border as simple rings, part by part: a counter-clockwise shell, then its clockwise holes.
  * tin_model_ring returns `*length` vertices, without repeating the first. */
@@ -317,6 +341,56 @@ TIN_API void tin_voronoi_free(tin_voronoi *voronoi);
 TIN_API const double *tin_voronoi_cell(const tin_voronoi *voronoi, size_t vertex,
                                        size_t *corner_count);
 
+/* ---- Smooth surfaces ------------------------------------------------------------------------ */
+
+/* Takes over any TIN as a model to fit on; `corners` is as for tin_verify. It fails only if
+ * triangles are flat or overlap. Sites outside it are left out: TIN_FAULT_UNCOVERED_SITE in its
+ * verdict counts them, and their tin_model_site_value is NaN. */
+TIN_API tin_status tin_model_import(tin_context *context, const double *corners,
+                                    size_t triangle_count, const tin_sites *sites,
+                                    tin_model **model);
+
+typedef struct tin_surface tin_surface;
+
+#define TIN_AUTO (-1)
+#define TIN_MAX_SUBDIVISIONS 4
+
+typedef struct tin_fit_options {
+    size_t size; /* set by tin_fit_defaults */
+    /* How often every triangle is split in four. TIN_AUTO, the default of both, cross-validates. */
+    int32_t subdivisions;
+    /* The weight of bending against misfit, from 0 to 1e9, in units of the area per site. So it
+     * does not depend on the units of x, y or z; near 1 the surface averages a few neighbours. */
+    double smoothing;
+} tin_fit_options;
+
+TIN_API void tin_fit_options_init(tin_fit_options *options, size_t size);
+#define tin_fit_defaults(options) tin_fit_options_init((options), sizeof *(options))
+
+/* Fits a spline with continuous slope to the model's sites, by penalised least squares. The surface
+ * does not need the model or the sites afterwards. With a NULL model it only checks the options. */
+TIN_API tin_status tin_fit(tin_context *context, const tin_model *model,
+                           const tin_fit_options *options, tin_surface **surface);
+TIN_API void tin_surface_free(tin_surface *surface);
+
+/* Evaluates at `count` points; outside the mesh the results are NaN. Any of the three result arrays
+ * may be NULL. A point's values do not depend on which others are asked for. */
+TIN_API tin_status tin_surface_evaluate(tin_context *context, const tin_surface *surface,
+                                        const double *x, const double *y, size_t count, double *z,
+                                        double *dz_dx, double *dz_dy);
+
+typedef enum tin_surface_value {
+    TIN_SURFACE_SMOOTHING = 0,
+    TIN_SURFACE_SUBDIVISIONS = 1,
+    TIN_SURFACE_COEFFICIENTS = 2,
+    TIN_SURFACE_RMSE = 3,            /* at the sites */
+    TIN_SURFACE_VALIDATED_RMSE = 4,  /* at sites that were held out; NaN under 6 sites */
+    TIN_SURFACE_VALIDATED_SITES = 5, /* how many those were */
+    TIN_SURFACE_SPACING = 6          /* the side of the typical area per site: a sensible pixel */
+} tin_surface_value;
+
+TIN_API double tin_surface_figure(const tin_surface *surface, tin_surface_value value);
+
 /* ---- Checking ------------------------------------------------------------------------------- */
 
 typedef struct tin_verdict tin_verdict;
@@ -334,7 +408,8 @@ typedef enum tin_fault {
     TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY = 9,
     TIN_FAULT_NOT_CONVEX = 10, /* with TIN_DOMAIN_HULL, and in a triangulation */
     TIN_FAULT_SITE_NOT_VERTEX = 11,
-    TIN_FAULT_WRONG_HEIGHT = 12 /* a vertex at a site, with another height */
+    TIN_FAULT_WRONG_HEIGHT = 12, /* a vertex at a site, with another height */
+    TIN_FAULT_CONDITION = 13
 } tin_fault;
 
 typedef enum tin_figure {
@@ -357,7 +432,9 @@ typedef enum tin_figure {
     TIN_FIGURE_MAX_ERROR = 16,
     TIN_FIGURE_ADDED_VERTICES = 17, /* these three are of a triangulation only */
     TIN_FIGURE_REMOVED_SITES = 18,
-    TIN_FIGURE_FLIPS = 19 /* made while lowering degrees, those taken back included */
+    TIN_FIGURE_FLIPS = 19, /* made while lowering degrees, those taken back included */
+    TIN_FIGURE_CONDITION_MAX = 20,
+    TIN_FIGURE_ILL_CONDITIONED = 21 /* triangles over TIN_FAIR_CONDITION */
 } tin_figure;
 
 /* Checks any TIN against its sites and the bounds in `options`, in exact arithmetic. `corners` has

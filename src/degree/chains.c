@@ -2,8 +2,6 @@
 #include "mesh/constrain.h"
 #include "mesh/surgery.h"
 
-#include <string.h>
-
 #define DELAUNAY_FEE 0.5
 
 enum {
@@ -11,15 +9,8 @@ enum {
     WIDEST_LINK = 24 /* of a vertex that a chain may pass through */
 };
 
-/* To within 0.09, from the bits; unlike log2() it is the same in every C library. */
-static double rough_log2(double value) {
-    int64_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    return (double)bits * 0x1p-52 - 1023;
-}
-
 static double log_sine(tin_point a, tin_point b, tin_point c) {
-    return rough_log2(tin_min_sine_squared((tin_point[]){a, b, c}) + 1e-30) / 2;
+    return tin_rough_log2(tin_min_sine_squared((tin_point[]){a, b, c}) + 1e-30) / 2;
 }
 
 double tin_flip_harm(const tin_mesh *mesh, uint32_t edge) {

@@ -238,7 +238,8 @@ typedef struct range {
     enum {
         DISC,
         BOX,
-        TRIANGLE
+        TRIANGLE,
+        SPOT
     } shape;
     tin_box box;
     tin_point centre;
@@ -274,7 +275,7 @@ static void find_in_range(const tin_kdtree *tree, span s, const range *r) {
         return;
     }
     for (const entry *e = tree->entries + s.begin; e < tree->entries + s.end; e++)
-        if (r->shape == TRIANGLE || reaches(r, (tin_box){e->at, e->at}))
+        if (r->shape >= TRIANGLE || reaches(r, (tin_box){e->at, e->at}))
             r->visit(r->user, e->item);
 }
 
@@ -283,6 +284,11 @@ void tin_kdtree_near_triangle(const tin_kdtree *tree, const tin_point corner[3],
     const tin_box box =
         tin_box_around(tin_box_around((tin_box){*corner, *corner}, corner[1]), corner[2]);
     const range r = {.shape = TRIANGLE, .box = box, .corner = corner, .visit = visit, .user = user};
+    find_in_range(tree, root_of(tree), &r);
+}
+
+void tin_kdtree_near_spot(const tin_kdtree *tree, tin_point p, tin_visitor *visit, void *user) {
+    const range r = {.shape = SPOT, .box = {p, p}, .visit = visit, .user = user};
     find_in_range(tree, root_of(tree), &r);
 }
 

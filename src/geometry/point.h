@@ -4,6 +4,8 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
 
 typedef struct tin_point {
     double x;
@@ -22,6 +24,13 @@ static inline double tin_min(double a, double b) {
 
 static inline double tin_max(double a, double b) {
     return a > b ? a : b;
+}
+
+/* To within 0.09, from the bits; unlike log2() it is the same in every C library. */
+static inline double tin_rough_log2(double value) {
+    int64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return (double)bits * 0x1p-52 - 1023;
 }
 
 static inline bool tin_point_equal(tin_point a, tin_point b) {

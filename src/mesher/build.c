@@ -7,7 +7,8 @@
 #include "mesher/strip.h"
 
 enum {
-    ATTEMPTS = 4
+    ATTEMPTS = 4,
+    PLACES = 3
 };
 
 /* A search that misses by a few breaches met a trap that a fresh start seldom meets again. */
@@ -39,16 +40,52 @@ static tin_status stage(tin_model *model, bool *placed, bool *solved) {
     for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
         mesh->pinned[e] = !tin_mesh_is_delaunay(mesh, e);
     tin_random random = {1};
-    if (breaches > 0)
+    if (breaches > 0 || model->bounds.max_condition > 0)
         TIN_TRY(tin_repair(model, &random, &breaches));
     *solved = breaches == 0;
     return TIN_OK;
 }
 
+static bool fails_only_conditions(const tin_verdict *verdict) {
+    for (tin_fault fault = 0; tin_fault_name(fault); fault++)
+        if ((verdict->faults[fault] > 0) != (fault == TIN_FAULT_CONDITION))
+            return false;
+    return true;
+}
+
+/* Names the worst places, which may be far apart, and what would help. */
+static tin_status refuse_conditions(const tin_model *model) {
+    tin_context *context = model->context;
+    (void)tin_verdict_fail(&model->verdict, "the worst are");
+    double above = INFINITY;
+    uint32_t last = 0;
+    for (size_t shown = 0; shown < PLACES && shown < model->verdict.faults[TIN_FAULT_CONDITION];
+         shown++) {
+        uint32_t worst = TIN_NONE;
+        for (uint32_t t = 0; t < model->mesh.triangle_count; t++) {
+            const double own = model->misfit[t].condition;
+            if ((own < above || (own == above && t > last)) &&
+                (worst == TIN_NONE || own > model->misfit[worst].condition))
+                worst = t;
+        }
+        last = worst;
+        above = model->misfit[worst].condition;
+        const tin_point place = tin_mesh_centre(&model->mesh, worst);
+        tin_set_message(context, "%s%s %.2g near (%.12g, %.12g)", context->message,
+                        shown ? "," : "", above, place.x, place.y);
+    }
+    return tin_fail(context, TIN_ERROR_BOUND,
+                    "%s. There the sites lie on too few lines, or too close together, to determine "
+                    "a polynomial of degree %u: try a larger --min-samples or --max-samples, a "
+                    "lower --fit-degree, or --merge-distance",
+                    context->message, model->bounds.fit_degree);
+}
+
 /* Sets `*done` if the model holds a mesh to return, which only a best effort lets break a bound. */
 static tin_status conclude(tin_model *model, bool solved, bool *done) {
     TIN_TRY(tin_finish(model, solved));
-    *done = tin_verdict_passed(&model->verdict) || (!solved && model->bounds.best_effort);
+    *done = tin_verdict_passed(&model->verdict) ||
+            (model->bounds.best_effort && (!solved || fails_only_conditions(&model->verdict)));
     return TIN_OK;
 }
 
@@ -67,6 +104,8 @@ static tin_status mesh_sites(tin_model *model, uint32_t triangles, bool feasible
         TIN_TRY(conclude(model, solved, &done));
     if (done)
         return TIN_OK;
+    if (fails_only_conditions(&model->verdict))
+        return refuse_conditions(model);
     tin_point stuck = model->sites->xy[0];
     if (feasible)
         TIN_TRY(tin_strip(model, triangles, &model->last_resort, &stuck));

@@ -1,11 +1,13 @@
 #include "mesher/plan.h"
 
 #include "model/bounds.h"
+#include "spline/bernstein.h"
 
 #include <math.h>
 
 tin_status tin_plan_triangles(tin_context *context, const tin_build_options *bounds, size_t sites,
                               uint32_t *triangles) {
+    const size_t needed = bounds->max_condition > 0 ? tin_patch_size(bounds->fit_degree) : 1;
     const size_t least = bounds->min_samples;
     const size_t most = bounds->max_samples;
     *triangles = 0;
@@ -22,6 +24,12 @@ tin_status tin_plan_triangles(tin_context *context, const tin_build_options *bou
     const size_t by_count = sites / least;
     const double mean = tin_min(1.72 * (double)least, 0.52 * (double)least + 0.48 * (double)most);
     *triangles = (uint32_t)tin_min(ceil((double)sites / mean), (double)by_count);
+    if (needed > least)
+        return tin_fail(
+            context, TIN_ERROR_BOUND,
+            "the bounds cannot be met: a condition number at degree %u needs %zu sites in every "
+            "triangle; raise the minimum of samples from %zu, or lower the degree of the fit",
+            bounds->fit_degree, needed, least);
     if (fewest > by_count)
         return tin_fail(context, TIN_ERROR_BOUND,
                         "the bounds cannot be met: %zu sites do not divide into triangles of %zu "

@@ -8,14 +8,17 @@
 typedef struct tin_rules {
     const tin_build_options *bounds;
     double temperature;
-    double aim_sine; /* of the smallest angle that is no flaw */
-    double breach;   /* price of a count or a degree out of bounds */
-    double pin;      /* price of an edge that is not Delaunay */
-    double opening;  /* price of an empty triangle */
-    double area;     /* price of each unit that the outline gains */
-    bool relaxed;    /* edges may be pinned against Delaunay */
-    bool open;       /* empty triangles drop out of the mesh */
-    bool polishing;  /* small steps are proposed more often */
+    double aim_sine;  /* of the smallest angle that is no flaw */
+    double breach;    /* price of a count or a degree out of bounds */
+    double pin;       /* price of an edge that is not Delaunay */
+    double opening;   /* price of an empty triangle */
+    double area;      /* price of each unit that the outline gains */
+    double flaw;      /* added to the price of an angle under the aim */
+    double condition; /* price of a triangle over the next; 0 if that is not looked at */
+    double condition_limit;
+    bool relaxed;   /* edges may be pinned against Delaunay */
+    bool open;      /* empty triangles drop out of the mesh */
+    bool polishing; /* small steps are proposed more often */
 } tin_rules;
 
 /* `sine` is that of the triangle's smallest angle. The constant rewards a finer mesh. */
@@ -25,7 +28,8 @@ static inline double tin_shape_price(const tin_rules *rules, double sine) {
     if (sine >= rules->aim_sine)
         return price;
     const double met = sine / rules->aim_sine;
-    return price + 0.08 + 0.9 * (1 - met) + (met < 0.815 ? 0.22 : 0); /* 20 degrees of 25 */
+    return price + rules->flaw + 0.08 + 0.9 * (1 - met) +
+           (met < 0.815 ? 0.22 : 0); /* 20 degrees of 25 */
 }
 
 static inline double tin_count_price(const tin_rules *rules, uint32_t count) {
@@ -38,6 +42,12 @@ static inline double tin_count_price(const tin_rules *rules, uint32_t count) {
     /* An excess is the easier to mend, but less so the closer the bounds are. */
     const double leeway = tin_min(1, (double)(most - least) / least);
     return rules->breach * (0.23 + (2.3 - 1.65 * leeway) * (count - most) / least);
+}
+
+static inline double tin_condition_price(const tin_rules *rules, double condition) {
+    if (condition <= rules->condition_limit)
+        return 0;
+    return rules->condition * (1 + 0.3 * tin_rough_log2(condition / rules->condition_limit));
 }
 
 static inline double tin_degree_price(const tin_rules *rules, uint32_t degree) {

@@ -4,6 +4,7 @@
  *   force    breaches under rising pressure, with exceptions to Delaunay at a price, until none is
  *            left or progress stalls
  *   open     the same, but empty triangles may drop out
+ *   solve    condition numbers: before the polish if they are promised, briefly after it if not
  *   polish   angles and exceptions, with the bounds held firm
  *
  * Every phase has a budget of tries in proportion to the mesh. */
@@ -19,6 +20,7 @@ enum {
     ANNEAL_ROUNDS = 90,
     FORCE_ROUNDS = 1500,
     POLISH_ROUNDS = 20,
+    AIMING_ROUNDS = 8,
     DULL_ROUNDS = 7 /* the last of the polish */
 };
 
@@ -136,6 +138,63 @@ static tin_status polish(repairer *r) {
     return TIN_OK;
 }
 
+static tin_status look_at_conditions(tin_search *search, double price, double limit) {
+    search->rules.breach = PROHIBITIVE;
+    search->rules.condition = price;
+    search->rules.condition_limit = tin_safe_condition(limit);
+    search->rules.opening = PROHIBITIVE / 100;
+    TIN_TRY(tin_search_measure_conditions(search));
+    tin_search_press(search, 0, 0);
+    tin_search_survey(search);
+    return TIN_OK;
+}
+
+/* As in forcing, but with the other bounds held firm. Tries are dear here, and so patience short.
+ */
+static tin_status force_conditions(repairer *r) {
+    const double asked[TIN_OFFENCE_KINDS] = {[TIN_UNSOLVABLE] = 40};
+    tin_search *search = &r->search;
+    const uint32_t *left = &search->tally[TIN_UNSOLVABLE];
+    search->rules.temperature = 0.5;
+    TIN_TRY(look_at_conditions(search, 2, search->model->bounds.max_condition));
+    double best = INFINITY;
+    double stall = 0;
+    for (int round = 0; round<FORCE_ROUNDS && * left> 0; round++) {
+        const double spent = (double)r->rounds.spent;
+        if (*left < 0.9 * best) {
+            best = *left;
+            stall = spent + 4 * r->full_size + (best < 50 ? 900 : 300) * r->extra;
+        }
+        if (spent > stall)
+            break;
+        search->rules.relaxed =
+            round >= 30 || search->rules.open || search->tally[TIN_EXCEPTION] > 0;
+        TIN_TRY(play(r, asked, 0.75));
+        tin_search_press(search, PRESSURE_KEPT, 0.24F);
+    }
+    search->rules.condition = *left > 0 ? 0 : PROHIBITIVE;
+    tin_search_survey(search);
+    return TIN_OK;
+}
+
+/* A few tries each, and none that costs an angle or a Delaunay edge. */
+static tin_status aim_at_conditions(repairer *r) {
+    tin_search *search = &r->search;
+    const tin_build_options *bounds = &search->model->bounds;
+    if (bounds->min_samples < tin_patch_size(bounds->fit_degree))
+        return TIN_OK;
+    search->rules.temperature = 0;
+    search->rules.flaw = search->rules.pin = 100;
+    TIN_TRY(look_at_conditions(search, 0.1, TIN_FAIR_CONDITION));
+    const double limit = (double)r->rounds.spent + r->size + 10 * r->extra;
+    const double asked[TIN_OFFENCE_KINDS] = {[TIN_UNSOLVABLE] = 4};
+    for (int round = 0; round < AIMING_ROUNDS && search->tally[TIN_UNSOLVABLE] > 0 &&
+                        (double)r->rounds.spent < limit;
+         round++)
+        TIN_TRY(play(r, asked, 1));
+    return TIN_OK;
+}
+
 /* A series, since sin() may round differently from one C library to the next. */
 static double sine_of(double degrees) {
     const double x = degrees * (M_PI / 180);
@@ -171,8 +230,13 @@ static tin_status run(repairer *r, uint32_t *breaches) {
     if (search->tally[TIN_BREACH] > 0 && r->may_open)
         TIN_TRY(force(r, true));
     *breaches = search->tally[TIN_BREACH];
+    const bool promised = model->bounds.max_condition > 0;
+    if (*breaches == 0 && promised)
+        TIN_TRY(force_conditions(r));
     if (*breaches == 0)
         TIN_TRY(polish(r));
+    if (*breaches == 0 && !promised)
+        TIN_TRY(aim_at_conditions(r));
     return tin_report_progress(model->context, "repair", 1);
 }
 

@@ -1,6 +1,7 @@
 #include "mesher/search.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 #include <string.h>
 
@@ -43,6 +44,8 @@ tin_offence tin_search_offence(const tin_search *search, uint32_t triangle) {
     if (!tin_count_in_bounds(&model->bounds, count) || is_crowded(search, vertex[0]) ||
         is_crowded(search, vertex[1]) || is_crowded(search, vertex[2]))
         return TIN_BREACH;
+    if (search->rules.condition > 0 && search->condition[triangle] > search->rules.condition_limit)
+        return TIN_UNSOLVABLE;
     const bool *pinned = model->mesh.pinned + (size_t)3 * triangle;
     if (pinned[0] || pinned[1] || pinned[2])
         return TIN_EXCEPTION;
@@ -83,17 +86,36 @@ void tin_search_press(tin_search *search, float kept, float rise) {
         pressure[v] = pressure[v] < 0.01F || model->mesh.degree[v] == 0 ? 0 : kept * pressure[v];
     for (uint32_t i = 0; i < search->offenders.count; i++) {
         const uint32_t t = search->offenders.item[i];
-        if (tin_search_offence(search, t) != TIN_BREACH)
+        const tin_offence offence = tin_search_offence(search, t);
+        if (offence < TIN_UNSOLVABLE)
             continue;
-        const bool miscounted = !tin_count_in_bounds(&model->bounds, model->buckets.count[t]);
+        const bool at_fault = offence == TIN_UNSOLVABLE ||
+                              !tin_count_in_bounds(&model->bounds, model->buckets.count[t]);
         for (int k = 0; k < 3; k++) {
             const uint32_t v = tin_mesh_triangle(&model->mesh, t)[k];
-            if (miscounted)
+            if (at_fault)
                 pressure[v] += rise;
             else if (is_crowded(search, v))
                 pressure[v] += rise / 8; /* each of its triangles passes here */
         }
     }
+}
+
+static void measure_conditions(void *shared, size_t begin, size_t end, unsigned worker) {
+    const tin_search *search = shared;
+    (void)worker;
+    for (uint32_t t = (uint32_t)begin; t < end; t++) {
+        if (!tin_mesh_has_triangle(&search->model->mesh, t))
+            continue;
+        const tin_patch_sites patch = tin_model_patch_sites(search->model, t);
+        search->condition[t] =
+            (float)tin_patch_quick_condition(&patch, search->model->bounds.fit_degree);
+    }
+}
+
+tin_status tin_search_measure_conditions(tin_search *search) {
+    return tin_parallel_for(search->model->context, search->model->mesh.triangle_count, 1024,
+                            measure_conditions, search);
 }
 
 /* Follows the mesh's growth. Vertices from `first_vertex` on are new. */
@@ -102,6 +124,7 @@ static tin_status extend(tin_search *search, uint32_t first_vertex) {
     const tin_mesh *mesh = &search->model->mesh;
     TIN_TRY(tin_buckets_grow(context, &search->model->buckets, mesh->triangle_count));
     TIN_TRY(tin_resize(context, &search->shape, mesh->triangle_room));
+    TIN_TRY(tin_resize(context, &search->condition, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->offenders.item, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->empty_triangles.item, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->empty_vertices.item, mesh->vertex_room));
@@ -143,6 +166,7 @@ tin_status tin_search_start(tin_search *search, tin_model *model) {
 
 void tin_search_clear(tin_search *search) {
     void *arrays[] = {search->shape,
+                      search->condition,
                       search->pressure,
                       search->kept_degree,
                       search->offenders.item,

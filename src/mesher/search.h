@@ -7,10 +7,11 @@
 /* From mild to grave; a triangle is listed under its gravest. */
 typedef enum tin_offence {
     TIN_BLAMELESS,
-    TIN_DULL,      /* far from equilateral */
-    TIN_FLAW,      /* an angle under the aim, or an opening */
-    TIN_EXCEPTION, /* an edge that is not Delaunay */
-    TIN_BREACH,    /* its count or a corner's degree is out of bounds */
+    TIN_DULL,       /* far from equilateral */
+    TIN_FLAW,       /* an angle under the aim, or an opening */
+    TIN_EXCEPTION,  /* an edge that is not Delaunay */
+    TIN_UNSOLVABLE, /* over the condition number, while that is looked at */
+    TIN_BREACH,     /* its count or a corner's degree is out of bounds */
     TIN_OFFENCE_KINDS
 } tin_offence;
 
@@ -24,7 +25,8 @@ typedef struct tin_search {
     tin_rules rules;
     uint32_t tries[TIN_OFFENCE_KINDS]; /* for each offender in a round */
 
-    float *shape; /* by triangle: the sine of its smallest angle */
+    float *shape;     /* by triangle: the sine of its smallest angle */
+    float *condition; /* by triangle, while that is looked at */
     /* By vertex: raises the price of a breach that lasts, until moving it elsewhere pays. */
     float *pressure;
     uint32_t *kept_degree; /* by vertex, while the rules are open: see tin_search_kept_degree */
@@ -44,10 +46,14 @@ void tin_search_clear(tin_search *search);
 void tin_search_survey(tin_search *search);
 tin_offence tin_search_offence(const tin_search *search, uint32_t triangle);
 
+/* Measures every triangle's condition number, as is due before the rules give it a price. */
+tin_status tin_search_measure_conditions(tin_search *search);
+
 /* Grows the mesh until it has the empty slots for this many splits. */
 tin_status tin_search_make_room(tin_search *search, uint32_t splits);
 
-/* Scales all pressures by `kept`, then raises them at the surveyed breaches. */
+/* Scales all pressures by `kept`, then raises them at the surveyed breaches and unsolvable
+ * triangles. */
 void tin_search_press(tin_search *search, float kept, float rise);
 
 /* The degree once empty triangles have dropped out, or more if it is in bounds either way. */

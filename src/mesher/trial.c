@@ -2,14 +2,17 @@
  * the cheapest part to the dearest, so most edits are refused before a site is looked at. */
 #include "mesher/trial.h"
 
+static double weight_of(const tin_search *search, const uint32_t vertex[3]) {
+    const float *pressure = search->pressure;
+    return 1 + (pressure[vertex[0]] + pressure[vertex[1]] + pressure[vertex[2]]) / 3;
+}
+
 static double triangle_price(const tin_search *search, const uint32_t vertex[3], uint32_t count,
                              double sine) {
     const tin_rules *rules = &search->rules;
     if (rules->open && count == 0)
         return rules->opening;
-    const float *pressure = search->pressure;
-    const double weight = 1 + (pressure[vertex[0]] + pressure[vertex[1]] + pressure[vertex[2]]) / 3;
-    return weight * tin_count_price(rules, count) + tin_shape_price(rules, sine);
+    return weight_of(search, vertex) * tin_count_price(rules, count) + tin_shape_price(rules, sine);
 }
 
 /* The least that a triangle of this shape can cost, whatever it holds. */
@@ -52,6 +55,9 @@ static double price_geometry(tin_trial *trial) {
         if (old->origin[0] != TIN_NONE)
             price -= triangle_price(search, old->origin, search->model->buckets.count[t],
                                     search->shape[t]);
+        if (rules->condition > 0 && search->model->buckets.count[t] > 0)
+            price -=
+                weight_of(search, old->origin) * tin_condition_price(rules, search->condition[t]);
         if (tin_mesh_has_triangle(mesh, t)) {
             trial->shape[i] = tin_search_shape(mesh, t);
             price += least_price(rules, trial->shape[i]);
@@ -99,14 +105,35 @@ static void swap_counts(tin_trial *trial) {
 }
 
 /* In an open mesh the degrees depend on which triangles are empty. */
-static bool afford_kept_degrees(tin_trial *trial, double budget) {
+static bool afford_kept_degrees(tin_trial *trial, double *budget) {
     swap_counts(trial);
     for (uint32_t i = 0; i < trial->edit.vertex_count; i++) {
         const uint32_t v = trial->edit.vertex[i].index;
         trial->degree[i] = tin_search_kept_degree(trial->search->model, v);
-        budget -= vertex_price(trial->search, v, trial->degree[i]);
+        *budget -= vertex_price(trial->search, v, trial->degree[i]);
     }
     swap_counts(trial);
+    return *budget >= 0;
+}
+
+static bool afford_conditions(tin_trial *trial, double budget) {
+    const tin_search *search = trial->search;
+    const tin_hand *hand = &trial->hand;
+    for (uint32_t i = 0; i < trial->edit.triangle_count && budget >= 0; i++) {
+        const uint32_t t = trial->edit.triangle[i].index;
+        if (trial->count[i] == 0)
+            continue;
+        tin_point corner[3];
+        tin_gram gram;
+        tin_mesh_corners(trial->edit.mesh, t, corner);
+        tin_gram_start(&gram, corner, search->rules.bounds->fit_degree);
+        for (size_t k = 0; k < hand->count; k++)
+            if (hand->triangle[k] == t)
+                tin_gram_add(&gram, (tin_point){hand->x[k], hand->y[k]});
+        trial->condition[i] = (float)tin_gram_condition(&gram);
+        budget -= weight_of(search, tin_mesh_triangle(trial->edit.mesh, t)) *
+                  tin_condition_price(&search->rules, trial->condition[i]);
+    }
     return budget >= 0;
 }
 
@@ -114,8 +141,10 @@ static void record(const tin_trial *trial) {
     const tin_search *search = trial->search;
     const tin_edit *edit = &trial->edit;
     tin_hand_lay_down(&trial->hand, &search->model->buckets, edit);
-    for (uint32_t i = 0; i < edit->triangle_count; i++)
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
         search->shape[edit->triangle[i].index] = trial->shape[i];
+        search->condition[edit->triangle[i].index] = trial->condition[i];
+    }
     for (uint32_t i = 0; search->rules.open && i < edit->vertex_count; i++)
         search->kept_degree[edit->vertex[i].index] = trial->degree[i];
 }
@@ -125,7 +154,8 @@ void tin_trial_decide(tin_trial *trial, double gained_area) {
     double budget = rules->temperature * tin_random_exponential(&trial->random) -
                     rules->area * gained_area - price_geometry(trial);
     const bool affordable = budget >= 0 && afford_counts(trial, &budget) &&
-                            (!rules->open || afford_kept_degrees(trial, budget));
+                            (!rules->open || afford_kept_degrees(trial, &budget)) &&
+                            (rules->condition == 0 || afford_conditions(trial, budget));
     if (affordable)
         record(trial);
     tin_edit_end(&trial->edit, affordable);

@@ -1,8 +1,13 @@
 #include "model/bounds.h"
 
+#include "spline/bernstein.h"
+
 void tin_build_options_init(tin_build_options *options, size_t size) {
-    const tin_build_options defaults = {
-        .size = sizeof defaults, .min_samples = 10, .max_degree = 8, .min_angle_deg = 25};
+    const tin_build_options defaults = {.size = sizeof defaults,
+                                        .min_samples = 10,
+                                        .max_degree = 8,
+                                        .min_angle_deg = 25,
+                                        .fit_degree = 3};
     tin_export_options(&defaults, options, size);
 }
 
@@ -34,6 +39,12 @@ tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *opt
         return tin_fail(context, TIN_ERROR_OPTION, "the kind of domain or the method is unknown");
     if (!(bounds->min_angle_deg >= 0 && bounds->min_angle_deg <= 60))
         return tin_fail(context, TIN_ERROR_OPTION, "the smallest angle must be from 0 to 60");
+    if (bounds->fit_degree < 1 || bounds->fit_degree > TIN_MAX_FIT_DEGREE)
+        return tin_fail(context, TIN_ERROR_OPTION, "the degree of the fit must be from 1 to %d",
+                        TIN_MAX_FIT_DEGREE);
+    if (bounds->max_condition != 0 && !(bounds->max_condition >= 1 && bounds->max_condition <= 1e7))
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "the largest condition number must be from 1 to 1e7");
     return TIN_OK;
 }
 
@@ -56,6 +67,27 @@ tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate
     return check_degree(context, resolved->max_degree);
 }
 
+/* With a margin, so that the rounding of another order of the sites cannot change the answer. */
+static bool flip_keeps_condition(const tin_mesh *mesh, const tin_sites *sites,
+                                 const tin_buckets *buckets, const tin_build_options *bounds,
+                                 uint32_t edge) {
+    const uint32_t half[2] = {edge, mesh->twin[edge]};
+    for (int i = 0; i < 2; i++) {
+        const tin_point corner[3] = {mesh->point[tin_mesh_apex(mesh, half[i])],
+                                     mesh->point[mesh->origin[half[i]]],
+                                     mesh->point[tin_mesh_apex(mesh, half[!i])]};
+        tin_gram gram;
+        tin_gram_start(&gram, corner, bounds->fit_degree);
+        for (int k = 0; k < 2; k++)
+            for (uint32_t s = buckets->first[half[k] / 3]; s != TIN_NONE; s = buckets->next[s])
+                if (tin_triangle_side(corner, sites->xy[s]) > 0)
+                    tin_gram_add(&gram, sites->xy[s]);
+        if (tin_gram_condition(&gram) > tin_safe_condition(bounds->max_condition))
+            return false;
+    }
+    return true;
+}
+
 bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
                            const tin_build_options *bounds, uint32_t edge) {
     const uint32_t half[2] = {edge, mesh->twin[edge]};
@@ -74,5 +106,6 @@ bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const t
             count[side > 0]++;
         }
     }
-    return tin_count_in_bounds(bounds, count[0]) && tin_count_in_bounds(bounds, count[1]);
+    return tin_count_in_bounds(bounds, count[0]) && tin_count_in_bounds(bounds, count[1]) &&
+           (bounds->max_condition == 0 || flip_keeps_condition(mesh, sites, buckets, bounds, edge));
 }

@@ -17,14 +17,20 @@ tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate
 /* Whether these are bounds under which a build is promised to succeed. */
 static inline bool tin_bounds_are_loose(const tin_build_options *bounds) {
     return bounds->max_samples >= 3 * bounds->min_samples - 1 && bounds->max_degree >= 8 &&
-           bounds->domain == TIN_DOMAIN_AUTO;
+           bounds->domain == TIN_DOMAIN_AUTO && bounds->max_condition == 0;
+}
+
+/* What the quick estimate of a condition number must stay under, for the true one to meet `limit`.
+ */
+static inline double tin_safe_condition(double limit) {
+    return limit * (limit < 1e6 ? 0.995 : 0.9);
 }
 
 static inline bool tin_count_in_bounds(const tin_build_options *bounds, uint32_t count) {
     return count >= bounds->min_samples && count <= bounds->max_samples;
 }
 
-/* Whether flipping an inner edge would keep counts and degrees in bounds, and sites off edges.
+/* Whether flipping an inner edge would keep all bounds, and sites off edges.
  * Buckets that were never filled are not asked. */
 bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
                            const tin_build_options *bounds, uint32_t edge);

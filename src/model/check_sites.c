@@ -26,13 +26,15 @@ static void audit_triangles(void *shared, size_t begin, size_t end, unsigned wor
     for (uint32_t t = (uint32_t)begin; t < end; t++) {
         tin_point corner[3];
         tin_mesh_corners(&model->mesh, t, corner);
-        tin_misfit misfit = {0, 0};
+        const tin_patch_sites patch = tin_model_patch_sites(model, t);
+        tin_misfit misfit = {.condition = tin_patch_condition(&patch, model->bounds.fit_degree)};
         uint32_t confirmed = 0;
         for (uint32_t s = model->buckets.first[t]; s != TIN_NONE; s = model->buckets.next[s]) {
             const double residual = tin_model_residual(model, t, corner, s);
             misfit.squares += residual * residual;
             misfit.worst = tin_max(misfit.worst, fabs(residual));
-            confirmed += holds_alone(&model->mesh, t, corner, model->sites->xy[s]);
+            confirmed +=
+                model->imported || holds_alone(&model->mesh, t, corner, model->sites->xy[s]);
         }
         model->misfit[t] = misfit;
         a->confirmed[t] = confirmed;
@@ -69,6 +71,19 @@ static void check_counts(const audit *a) {
     verdict->figure[TIN_FIGURE_MAX_ERROR] = total > 0 ? worst : NAN;
 }
 
+static void check_conditions(tin_model *model) {
+    double worst = 0, unfair = 0;
+    for (uint32_t t = 0; t < model->mesh.triangle_count; t++) {
+        const double condition = model->misfit[t].condition;
+        if (model->bounds.max_condition > 0 && condition > model->bounds.max_condition)
+            tin_verdict_add(&model->verdict, TIN_FAULT_CONDITION, tin_mesh_centre(&model->mesh, t));
+        worst = tin_max(worst, condition);
+        unfair += condition > TIN_FAIR_CONDITION;
+    }
+    model->verdict.figure[TIN_FIGURE_CONDITION_MAX] = worst;
+    model->verdict.figure[TIN_FIGURE_ILL_CONDITIONED] = unfair;
+}
+
 tin_status tin_model_check_counts(tin_model *model) {
     tin_context *context = model->context;
     const uint32_t count = model->mesh.triangle_count;
@@ -77,8 +92,10 @@ tin_status tin_model_check_counts(tin_model *model) {
     if (!a.confirmed)
         return TIN_ERROR_MEMORY;
     const tin_status status = tin_parallel_for(context, count, 2048, audit_triangles, &a);
-    if (status == TIN_OK)
+    if (status == TIN_OK) {
         check_counts(&a);
+        check_conditions(model);
+    }
     tin_release(context, a.confirmed);
     return status;
 }

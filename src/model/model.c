@@ -103,8 +103,32 @@ static bool in_bounds(const tin_model *model, uint32_t triangle) {
         if (model->mesh.degree[tin_mesh_triangle(&model->mesh, triangle)[i]] >
             model->bounds.max_degree)
             return false;
-    return model->through_sites ||
-           tin_count_in_bounds(&model->bounds, model->buckets.count[triangle]);
+    if (model->through_sites)
+        return true;
+    const double limit = model->misfit ? model->bounds.max_condition : 0;
+    return tin_count_in_bounds(&model->bounds, model->buckets.count[triangle]) &&
+           (limit == 0 || model->misfit[triangle].condition <= limit);
+}
+
+static uint32_t fair_degree(const tin_model *model, uint32_t triangle) {
+    uint32_t degree = model->bounds.fit_degree;
+    if (model->misfit[triangle].condition <= TIN_FAIR_CONDITION)
+        return degree;
+    const tin_patch_sites patch = tin_model_patch_sites(model, triangle);
+    while (--degree > 0 && tin_patch_condition(&patch, degree) > TIN_FAIR_CONDITION)
+        continue;
+    return degree;
+}
+
+size_t tin_model_patch(const tin_model *model, size_t triangle,
+                       double coefficients[TIN_MAX_PATCH_SIZE]) {
+    if (model->through_sites || triangle >= model->mesh.triangle_count ||
+        model->buckets.count[triangle] == 0)
+        return 0;
+    const tin_patch_sites patch = tin_model_patch_sites(model, (uint32_t)triangle);
+    const uint32_t degree = fair_degree(model, (uint32_t)triangle);
+    tin_patch_fit(&patch, degree, coefficients);
+    return tin_patch_size(degree);
 }
 
 double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_triangle_value value) {
@@ -135,6 +159,10 @@ double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_tri
         return count ? model->misfit[t].worst : NAN;
     case TIN_TRIANGLE_IN_BOUNDS:
         return in_bounds(model, t);
+    case TIN_TRIANGLE_FIT_CONDITION:
+        return model->through_sites ? NAN : model->misfit[t].condition;
+    case TIN_TRIANGLE_FIT_DEGREE:
+        return model->through_sites ? NAN : (double)fair_degree(model, t);
     }
     return NAN;
 }
@@ -154,7 +182,7 @@ double tin_model_vertex_value(const tin_model *model, size_t vertex, tin_vertex_
 }
 
 double tin_model_site_value(const tin_model *model, size_t site, tin_site_value value) {
-    if (site >= model->sites->count)
+    if (site >= model->sites->count || model->owner[site] == TIN_NONE)
         return NAN;
     const uint32_t triangle = model->owner[site];
     tin_point corner[3];

@@ -4,10 +4,12 @@
 #include "mesh/rings.h"
 #include "model/bounds.h"
 #include "model/verdict.h"
+#include "spline/bernstein.h"
 
 typedef struct tin_misfit {
     double squares;
     double worst;
+    double condition;
 } tin_misfit;
 
 struct tin_model {
@@ -19,6 +21,8 @@ struct tin_model {
     uint32_t *owner; /* by site */
     double *z;       /* by vertex */
     bool last_resort;
+
+    bool imported; /* judged by no bound; a site on an edge belongs to either side */
 
     /* A TIN through the sites has no buckets, and of the bounds only the degree. */
     bool through_sites;
@@ -47,6 +51,15 @@ tin_status tin_model_check(tin_model *model);
 /* Its parts that concern the sites. */
 tin_status tin_model_check_counts(tin_model *model);
 void tin_model_check_site_vertices(tin_model *model);
+
+static inline tin_patch_sites tin_model_patch_sites(const tin_model *model, uint32_t triangle) {
+    tin_patch_sites patch = {.xy = model->sites->xy,
+                             .z = model->sites->z,
+                             .next = model->buckets.next,
+                             .first = model->buckets.first[triangle]};
+    tin_mesh_corners(&model->mesh, triangle, patch.corner);
+    return patch;
+}
 
 static inline double tin_degrees_of(double sine) {
     return asin(tin_min(sine, 1)) * (180 / M_PI);

@@ -22,6 +22,7 @@ static const struct {
     [TIN_FAULT_NOT_CONVEX] = {"not_convex", "or more openings in a domain that must be convex"},
     [TIN_FAULT_SITE_NOT_VERTEX] = {"site_not_vertex", "sites that are no vertex"},
     [TIN_FAULT_WRONG_HEIGHT] = {"wrong_height", "vertices whose height is not their site's"},
+    [TIN_FAULT_CONDITION] = {"condition", "triangles over the condition number"},
 };
 
 static const char *const figure_names[TIN_FIGURE_KINDS] = {
@@ -45,6 +46,8 @@ static const char *const figure_names[TIN_FIGURE_KINDS] = {
     [TIN_FIGURE_ADDED_VERTICES] = "added_vertices",
     [TIN_FIGURE_REMOVED_SITES] = "removed_sites",
     [TIN_FIGURE_FLIPS] = "flips",
+    [TIN_FIGURE_CONDITION_MAX] = "condition_max",
+    [TIN_FIGURE_ILL_CONDITIONED] = "ill_conditioned_triangles",
 };
 
 void tin_verdict_reset(tin_context *context, tin_verdict *verdict) {

@@ -5,8 +5,8 @@
 #include "geometry/point.h"
 
 enum {
-    TIN_FAULT_KINDS = TIN_FAULT_WRONG_HEIGHT + 1,
-    TIN_FIGURE_KINDS = TIN_FIGURE_FLIPS + 1
+    TIN_FAULT_KINDS = TIN_FAULT_CONDITION + 1,
+    TIN_FIGURE_KINDS = TIN_FIGURE_ILL_CONDITIONED + 1
 };
 
 struct tin_verdict {

@@ -84,7 +84,8 @@ static void claim_site(void *user, uint32_t site) {
     const tin_point p = c->model->sites->xy[site];
     if (tin_triangle_side(c->corner, p) < 0)
         return;
-    *owner = *owner == TIN_NONE || c->model->through_sites ? c->triangle : SHARED;
+    *owner =
+        *owner == TIN_NONE || c->model->through_sites || c->model->imported ? c->triangle : SHARED;
     for (int i = 0; c->model->through_sites && i < 3; i++)
         if (tin_point_equal(c->corner[i], p))
             c->model->site_of[tin_mesh_triangle(&c->model->mesh, c->triangle)[i]] = site;
@@ -147,6 +148,34 @@ static tin_status judge(tin_model *model, const double *corners, const uint32_t 
         if (claimed[t] != model->buckets.count[t])
             tin_verdict_add(verdict, TIN_FAULT_WRONG_COUNT, tin_mesh_centre(mesh, t));
     return tin_model_check(model);
+}
+
+tin_status tin_model_import(tin_context *context, const double *corners, size_t triangle_count,
+                            const tin_sites *sites, tin_model **model) {
+    tin_build_options lax;
+    tin_build_defaults(&lax);
+    lax.min_samples = 1;
+    lax.max_samples = UINT32_MAX;
+    lax.max_degree = 0;
+    *model = NULL;
+    TIN_TRY(check_corners(context, corners, triangle_count));
+    TIN_TRY(tin_model_create(context, sites, &lax, model));
+    (*model)->imported = (*model)->may_leave_delaunay = true;
+    (*model)->bounds.min_samples = 0;
+    tin_status status = judge(*model, corners, NULL, (uint32_t)triangle_count);
+    const tin_verdict *verdict = &(*model)->verdict;
+    const tin_fault fault =
+        verdict->faults[TIN_FAULT_OVERLAP] ? TIN_FAULT_OVERLAP : TIN_FAULT_FLAT_TRIANGLE;
+    if (status == TIN_OK && verdict->faults[fault] > 0)
+        status =
+            tin_fail(context, TIN_ERROR_INPUT, "the TIN has %zu %s, the first near %.12g, %.12g",
+                     verdict->faults[fault], tin_fault_phrase(fault), verdict->place[fault].x,
+                     verdict->place[fault].y);
+    if (status != TIN_OK) {
+        tin_model_free(*model);
+        *model = NULL;
+    }
+    return status;
 }
 
 /* Frees the model. */

@@ -1,6 +1,4 @@
-/* The fit works on what the sites' own plane leaves over, so a plane passes through untouched.
- *
- * A vertex over a void has only distant sites, and plain least squares would fling it far. A weak
+/* A vertex over a void has only distant sites, and plain least squares would fling it far. A weak
  * spring on every edge holds it near its neighbours. The springs are then reset to the first
  * answer and the system solved again, which takes nearly all their bias off vertices that the data
  * do determine. What still leaves the range of the heights is held at its rim. */
@@ -8,11 +6,11 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "spline/plane.h"
 
 #include <string.h>
 
 #define SPRING 0.003   /* per site in a triangle; one site weighs 1 */
-#define OVERSHOOT 0.05 /* allowed beyond the range of the heights, as a share of it */
 #define TOLERANCE 1e-6 /* of the solver's residual */
 
 enum {
@@ -20,15 +18,6 @@ enum {
     HOLD_PASSES = 3,
     MAX_ITERATIONS = 200
 };
-
-typedef struct plane {
-    tin_point centre;
-    double height;
-    tin_point slope;
-    double low; /* of the sites' heights */
-    double high;
-    double worst; /* the farthest that a site is from the plane */
-} plane;
 
 /* One triangle's share of the normal equations. */
 typedef struct element {
@@ -59,7 +48,7 @@ typedef struct fit {
     const tin_mesh *mesh;
     const tin_sites *sites;
     const tin_buckets *buckets;
-    plane trend;
+    tin_plane trend;
     double spring;
     element *elements;
     link *links;
@@ -67,59 +56,6 @@ typedef struct fit {
     double *vector[VECTORS];
     double *z;
 } fit;
-
-static double height_on(const plane *trend, tin_point p) {
-    return trend->height + tin_dot(trend->slope, tin_minus(p, trend->centre));
-}
-
-/* Regression on the two axes of the sites' diameter, the second made orthogonal to the first.
- * That stays accurate on a long, thin strip in any direction. */
-static void add_slope(const tin_sites *sites, const tin_point axis[2], plane *trend) {
-    double uu = 0, uv = 0, vv = 0, uz = 0, vz = 0, rest = 0;
-    for (uint32_t i = 0; i < sites->count; i++) {
-        const tin_point offset = tin_minus(sites->xy[i], trend->centre);
-        const double u = tin_dot(offset, axis[0]);
-        const double v = tin_dot(offset, axis[1]);
-        const double z = sites->z[i] - trend->height - tin_dot(trend->slope, offset);
-        uu += u * u;
-        uv += u * v;
-        vv += v * v;
-        uz += u * z;
-        vz += v * z;
-        rest += z;
-    }
-    const double lean = uv / uu;
-    const double width = vv - lean * uv;
-    /* A width that is mere rounding says nothing about the slope across. */
-    const double noise = 1e-24 * (uu + sites->count * tin_dot(trend->centre, trend->centre));
-    const double across = width > noise ? (vz - lean * uz) / width : 0;
-    const double along = uz / uu - lean * across;
-    trend->slope = tin_step(tin_step(trend->slope, axis[0], along), axis[1], across);
-    trend->height += rest / sites->count;
-}
-
-static plane fit_plane(const tin_sites *sites) {
-    plane trend = {.height = sites->z[0], .low = sites->z[0], .high = sites->z[0]};
-    tin_point sum = {0, 0};
-    for (uint32_t i = 0; i < sites->count; i++) {
-        sum = tin_step(sum, tin_minus(sites->xy[i], sites->xy[0]), 1);
-        trend.low = tin_min(trend.low, sites->z[i]);
-        trend.high = tin_max(trend.high, sites->z[i]);
-    }
-    trend.centre = tin_step(sites->xy[0], sum, 1.0 / sites->count);
-    tin_point ends[2];
-    const double length = tin_polygon_diameter(sites->hull, ends);
-    if (length > 0) {
-        const tin_point along =
-            tin_step((tin_point){0, 0}, tin_minus(ends[1], ends[0]), 1 / length);
-        const tin_point axis[2] = {along, {-along.y, along.x}};
-        add_slope(sites, axis, &trend);
-        add_slope(sites, axis, &trend); /* takes up the rounding of the centre */
-    }
-    for (uint32_t i = 0; i < sites->count; i++)
-        trend.worst = tin_max(trend.worst, fabs(sites->z[i] - height_on(&trend, sites->xy[i])));
-    return trend;
-}
 
 static void integrate(void *shared, size_t begin, size_t end, unsigned worker) {
     const fit *f = shared;
@@ -131,7 +67,7 @@ static void integrate(void *shared, size_t begin, size_t end, unsigned worker) {
         for (uint32_t s = f->buckets->first[t]; s != TIN_NONE; s = f->buckets->next[s]) {
             double b[3];
             tin_barycentric(corner, f->sites->xy[s], b);
-            const double z = f->sites->z[s] - height_on(&f->trend, f->sites->xy[s]);
+            const double z = f->sites->z[s] - tin_plane_height(&f->trend, f->sites->xy[s]);
             for (int i = 0; i < 3; i++) {
                 sum.own[i] += b[i] * b[i];
                 sum.between[i] += b[i] * b[(i + 1) % 3];
@@ -220,19 +156,14 @@ static void reset_springs(const fit *f) {
     }
 }
 
-/* A vertex outside the hull may leave the range only as far as sites that lie close to one plane
- * demand. Returns whether a further vertex was held. */
+/* Returns whether a further vertex was held. */
 static bool hold_in_range(const fit *f) {
-    const plane *trend = &f->trend;
-    const double slack = OVERSHOOT * (trend->high - trend->low);
     bool held = false;
     for (uint32_t v = 0; v < f->mesh->vertex_count; v++) {
-        const double base = height_on(trend, f->mesh->point[v]);
-        const double low = tin_min(trend->low - slack - base, 4 * trend->worst);
-        const double high = tin_max(trend->high + slack - base, -4 * trend->worst);
-        if (f->z[v] >= low && f->z[v] <= high)
+        const tin_interval leeway = tin_plane_leeway(&f->trend, f->mesh->point[v]);
+        if (f->z[v] >= leeway.low && f->z[v] <= leeway.high)
             continue;
-        f->z[v] = f->z[v] < low ? low : high;
+        f->z[v] = f->z[v] < leeway.low ? leeway.low : leeway.high;
         f->vector[FREEDOM][v] = 0;
         held = true;
     }
@@ -241,7 +172,7 @@ static bool hold_in_range(const fit *f) {
 
 static tin_status run(fit *f) {
     const tin_mesh *mesh = f->mesh;
-    f->trend = fit_plane(f->sites);
+    f->trend = tin_plane_fit(f->sites);
     f->spring = SPRING * f->sites->count / mesh->triangle_count;
     TIN_TRY(tin_parallel_for(mesh->context, mesh->triangle_count, 2048, integrate, f));
     assemble(f);
@@ -254,7 +185,7 @@ static tin_status run(fit *f) {
     for (int pass = 0; hold_in_range(f) && pass < HOLD_PASSES; pass++)
         TIN_TRY(solve(f));
     for (uint32_t v = 0; v < mesh->vertex_count; v++)
-        f->z[v] += height_on(&f->trend, mesh->point[v]);
+        f->z[v] += tin_plane_height(&f->trend, mesh->point[v]);
     return tin_report_progress(mesh->context, "fit", 1);
 }
 

@@ -79,6 +79,26 @@ static tin_status use_triangulate(tin_context *context, point_set set, const voi
     return status;
 }
 
+static tin_status use_fit(tin_context *context, point_set set, const void *options) {
+    const double corners[] = {-9, -9, 0, 2100, -9, 0, -9, 2100, 0};
+    tin_sites *sites = NULL;
+    tin_model *model = NULL;
+    tin_surface *surface = NULL;
+    double z = 0;
+    tin_status status = tin_sites_create(context, set.x, set.y, set.z, set.count, NULL, &sites);
+    if (status == TIN_OK)
+        status = tin_model_import(context, corners, 1, sites, &model);
+    if (status == TIN_OK)
+        status = tin_fit(context, model, options, &surface);
+    if (status == TIN_OK)
+        status = tin_surface_evaluate(context, surface, set.x, set.y, 1, &z, NULL, NULL);
+    assert_true(status != TIN_OK || z > 50);
+    tin_surface_free(surface);
+    tin_model_free(model);
+    tin_sites_free(sites);
+    return status;
+}
+
 static void sabotage(bool by_cancel, point_kind kind, size_t count,
                      tin_status (*use)(tin_context *, point_set, const void *),
                      const void *options) {
@@ -112,10 +132,17 @@ static void sabotage_all_paths(bool by_cancel) {
     tin_build_options build[] = {options_with(1, 3, 8), options_with(10, 0, 8),
                                  options_with(2, 2, 4), options_with(3, 0, 7)};
     build[3].method = TIN_METHOD_STAGED;
+    build[3].fit_degree = 1;
+    build[3].max_condition = 100;
     sabotage(by_cancel, LATTICE, 4500, use_build, &build[0]); /* large enough for regions */
     sabotage(by_cancel, ISLANDS, 100, use_build, &build[1]);
     sabotage(by_cancel, UNIFORM, 400, use_build, &build[2]); /* the last resort */
     sabotage(by_cancel, RING, 150, use_build, &build[3]);
+    tin_fit_options fit;
+    tin_fit_defaults(&fit);
+    fit.subdivisions = 1;
+    fit.smoothing = 0.1;
+    sabotage(by_cancel, UNIFORM, 40, use_fit, &fit);
     tin_triangulate_options through[] = {
         triangulation_with(8, TIN_START_DELAUNAY, TIN_OPTIMIZE_FLIP, TIN_REDUCE_ADD),
         triangulation_with(8, TIN_START_GREEDY, TIN_OPTIMIZE_RANKED, TIN_REDUCE_REMOVE),

@@ -1,0 +1,46 @@
+/* Polynomials on one triangle, in the Bernstein basis and the order that tin_model_patch states. */
+#ifndef TIN_SPLINE_BERNSTEIN_H
+#define TIN_SPLINE_BERNSTEIN_H
+
+#include "geometry/point.h"
+#include "tinsmith.h"
+
+/* Rows are padded, so that vector instructions need no remainder. */
+typedef double tin_square[TIN_MAX_PATCH_SIZE][TIN_MAX_PATCH_SIZE + 3];
+
+/* The transposed collocation matrix times itself, gathered site by site. */
+typedef struct tin_gram {
+    tin_point corner[3];
+    uint32_t degree;
+    tin_square sum;
+} tin_gram;
+
+/* A triangle and the linked list of its sites. */
+typedef struct tin_patch_sites {
+    tin_point corner[3];
+    const tin_point *xy;
+    const double *z;
+    const uint32_t *next;
+    uint32_t first;
+} tin_patch_sites;
+
+static inline uint32_t tin_patch_size(uint32_t degree) {
+    return (degree + 1) * (degree + 2) / 2;
+}
+
+void tin_gram_start(tin_gram *gram, const tin_point corner[3], uint32_t degree);
+void tin_gram_add(tin_gram *gram, tin_point site);
+
+/* Squaring costs half the digits: this is good to 0.1 % up to 1e6, and stops at 1e8. It spends the
+ * sum. */
+double tin_gram_condition(tin_gram *gram);
+
+double tin_patch_quick_condition(const tin_patch_sites *patch, uint32_t degree);
+
+/* Good at any size, up to TIN_SINGULAR_CONDITION. */
+double tin_patch_condition(const tin_patch_sites *patch, uint32_t degree);
+
+/* The least-squares polynomial, which the sites must determine. */
+void tin_patch_fit(const tin_patch_sites *patch, uint32_t degree, double *coefficients);
+
+#endif

@@ -1,0 +1,10 @@
+#ifndef TIN_SPLINE_EIGEN_H
+#define TIN_SPLINE_EIGEN_H
+
+#include "spline/bernstein.h"
+
+/* Of a positive semi-definite matrix, given by its lower triangle, which is spent. `least` may be
+ * NULL. Both are good to about 1e-7 of their size, or to the rounding of the greatest. */
+void tin_extreme_eigenvalues(tin_square matrix, int size, double *least, double *greatest);
+
+#endif

@@ -1,0 +1,176 @@
+#include "spline/smoother.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+
+/* A thin plate swings wide over a void. Tension takes over from bending at this many times the
+ * spacing of the sites, and keeps it taut there. */
+#define TENSION_LENGTH 10
+/* Stands for no smoothing, so that what no site determines is still defined. */
+#define LEAST_SMOOTHING 1e-11
+#define NEEDLE_SINE 0.1 /* of the smallest angle */
+/* How far a surface can get past its range, as a share of that of the heights. */
+#define SATURATION 0.045
+
+/* Each ten sites in a row on the curve go to the ten folds in a random turn, so folds are even. */
+static int fold_of(uint32_t site) {
+    return (int)((site + tin_scramble(site / TIN_FOLDS) % TIN_FOLDS) % TIN_FOLDS);
+}
+
+static uint32_t first_site(const tin_smoother *s, uint32_t triangle) {
+    return s->scatter->buckets->first[s->listed ? s->listed[triangle] : triangle];
+}
+
+static double above_trend(const tin_scatter *scatter, uint32_t site) {
+    return scatter->sites->z[site] - tin_plane_height(&scatter->trend, scatter->sites->xy[site]);
+}
+
+static tin_status fit_vectors(tin_smoother *s) {
+    const uint32_t rows = s->space.level[s->space.finest].matrix.rows;
+    TIN_TRY(tin_resize(s->space.context, &s->load, rows));
+    TIN_TRY(tin_resize(s->space.context, &s->x, rows));
+    memset(s->x, 0, rows * sizeof *s->x);
+    return TIN_OK;
+}
+
+tin_status tin_smoother_create(tin_context *context, tin_smoother *smoother,
+                               const tin_scatter *scatter, const uint32_t *listed,
+                               uint32_t triangle_count) {
+    const tin_mesh *mesh = scatter->mesh;
+    *smoother = (tin_smoother){.scatter = scatter, .listed = listed};
+    TIN_TRY(tin_space_create(context, &smoother->space, mesh->point, mesh->vertex_count,
+                             mesh->origin, listed, triangle_count));
+    return fit_vectors(smoother);
+}
+
+tin_status tin_smoother_subdivide(tin_smoother *smoother) {
+    TIN_TRY(tin_space_subdivide(&smoother->space));
+    return fit_vectors(smoother);
+}
+
+void tin_smoother_clear(tin_smoother *smoother) {
+    tin_context *context = smoother->space.context;
+    tin_multigrid_clear(context, &smoother->solver);
+    tin_release(context, smoother->load);
+    tin_release(context, smoother->x);
+    tin_space_clear(&smoother->space);
+    *smoother = (tin_smoother){0};
+}
+
+/* Adds a 9 by 9 matrix of one finest triangle. In a turned one the slopes change their sign. */
+static void add_matrix(const tin_smoother *s, size_t triangle, bool turned, double matrix[9][9]) {
+    const tin_level *level = &s->space.level[s->space.finest];
+    const uint32_t *vertex = level->corners + 3 * triangle;
+    const double sign[3] = {1, turned ? -1 : 1, turned ? -1 : 1};
+    for (int a = 0; a < 3; a++) {
+        for (int b = 0; b < 3; b++) {
+            if (vertex[b] > vertex[a])
+                continue;
+            tin_block *block =
+                &level->matrix.block[tin_blocks_find(&level->matrix, vertex[a], vertex[b])];
+            for (int i = 0; i < 3; i++)
+                for (int j = 0; j < 3; j++)
+                    block->at[i][j] += sign[i] * sign[j] * matrix[3 * a + i][3 * b + j];
+        }
+    }
+}
+
+static void add_observation(tin_smoother *s, const tin_element_basis *basis, const tin_spot *spot,
+                            double height) {
+    const uint32_t *vertex = s->space.level[s->space.finest].corners + 3 * spot->triangle;
+    double value[9];
+    double square[9][9];
+    tin_element_basis_values(basis, spot->weight, value);
+    for (int i = 0; i < 9; i++) {
+        s->load[vertex[i / 3]].part[i % 3] += (spot->turned && i % 3 ? -height : height) * value[i];
+        for (int j = 0; j < 9; j++)
+            square[i][j] = value[i] * value[j];
+    }
+    add_matrix(s, spot->triangle, spot->turned, square);
+    s->constant += height * height;
+}
+
+/* The stiffness across a needle grows with the fourth power of its thinness. Left so, it would
+ * drown the sites at its ends, and the digits of the equations. */
+static double softness(const tin_space *space, uint32_t triangle) {
+    tin_point corner[3];
+    tin_space_corners(space, triangle, corner);
+    const double plumpness = tin_min(1, tin_min_sine_squared(corner) / (NEEDLE_SINE * NEEDLE_SINE));
+    return tin_max(plumpness * plumpness, 1e-40);
+}
+
+static tin_status assemble(tin_smoother *s, double smoothing, int fold) {
+    const tin_space *space = &s->space;
+    const tin_scatter *scatter = s->scatter;
+    const tin_blocks *matrix = &space->level[space->finest].matrix;
+    const size_t children = (size_t)1 << 2 * space->finest;
+    memset(matrix->block, 0, matrix->start[matrix->rows] * sizeof *matrix->block);
+    memset(s->load, 0, matrix->rows * sizeof *s->load);
+    s->constant = 0;
+    for (uint32_t t = 0; t < space->triangle_count; t++) {
+        TIN_TRY(tin_check_cancel(space->context));
+        const tin_element element = tin_space_element(space, t);
+        tin_element_basis basis;
+        double energy[9][9];
+        tin_element_basis_of(&element, &basis);
+        const double weight = smoothing * softness(space, t);
+        tin_element_energy(&element, &basis, weight * scatter->area_per_site,
+                           weight / (TENSION_LENGTH * TENSION_LENGTH), energy);
+        for (size_t child = t * children; child < (t + 1) * children; child++)
+            add_matrix(s, child, tin_space_is_turned(space, child), energy);
+        for (uint32_t site = first_site(s, t); site != TIN_NONE;
+             site = scatter->buckets->next[site]) {
+            if (fold_of(site) == fold)
+                continue;
+            const tin_spot spot = tin_space_locate(space, t, scatter->sites->xy[site]);
+            add_observation(s, &basis, &spot, above_trend(scatter, site));
+        }
+    }
+    return TIN_OK;
+}
+
+tin_status tin_smoother_solve(tin_smoother *smoother, double smoothing, int fold, bool *converged) {
+    const bool final = fold == TIN_NO_FOLD;
+    /* A start that has seen the held-out sites would give them away. */
+    if (fold != smoother->fold)
+        memset(smoother->x, 0,
+               smoother->space.level[smoother->space.finest].matrix.rows * sizeof *smoother->x);
+    smoother->fold = fold;
+    smoother->range =
+        smoothing > 0 ? smoother->scatter->range : (tin_interval){-INFINITY, INFINITY};
+    TIN_TRY(assemble(smoother, tin_max(smoothing, LEAST_SMOOTHING), fold));
+    const tin_objective objective = {smoother->load, smoother->constant, final ? 1e-5 : 1e-4,
+                                     final ? "spline" : NULL};
+    TIN_TRY(tin_multigrid_prepare(&smoother->solver, &smoother->space));
+    return tin_multigrid_solve(&smoother->solver, &smoother->space, &objective, smoother->x,
+                               converged);
+}
+
+void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *misses) {
+    const tin_scatter *scatter = smoother->scatter;
+    for (uint32_t t = 0; t < smoother->space.triangle_count; t++) {
+        for (uint32_t site = first_site(smoother, t); site != TIN_NONE;
+             site = scatter->buckets->next[site]) {
+            if (fold != TIN_NO_FOLD && fold_of(site) != fold)
+                continue;
+            const tin_point p = scatter->sites->xy[site];
+            const tin_jet own = tin_space_evaluate(&smoother->space, smoother->x, t, p);
+            const double error = scatter->sites->z[site] -
+                                 tin_finish_jet(&scatter->trend, smoother->range, p, own).part[0];
+            misses->squares += error * error;
+            misses->sizes += fabs(error);
+            misses->count++;
+        }
+    }
+}
+
+tin_jet tin_finish_jet(const tin_plane *trend, tin_interval range, tin_point p, tin_jet own) {
+    const double height = own.part[0] + tin_plane_height(trend, p);
+    const double rim = tin_max(range.low, tin_min(height, range.high));
+    const double room = SATURATION * (trend->high - trend->low);
+    const double beyond = height == rim ? 0 : (height - rim) / room;
+    const double damping = 1 / sqrt(1 + beyond * beyond);
+    const double flattening = damping * damping * damping;
+    return (tin_jet){{rim + (height - rim) * damping, (own.part[1] + trend->slope.x) * flattening,
+                      (own.part[2] + trend->slope.y) * flattening}};
+}

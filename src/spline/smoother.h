@@ -1,0 +1,61 @@
+/* One penalised least-squares problem: the sites of some triangles, on a space over them. */
+#ifndef TIN_SPLINE_SMOOTHER_H
+#define TIN_SPLINE_SMOOTHER_H
+
+#include "mesh/buckets.h"
+#include "mesh/mesh.h"
+#include "spline/multigrid.h"
+#include "spline/plane.h"
+
+enum {
+    TIN_FOLDS = 10,
+    TIN_NO_FOLD = TIN_FOLDS
+};
+
+/* What all problems of one fit share. */
+typedef struct tin_scatter {
+    const tin_mesh *mesh;
+    const tin_sites *sites;
+    const tin_buckets *buckets;
+    tin_plane trend;
+    double area_per_site; /* the median */
+    tin_interval range;   /* of the heights, with their leeway at the mesh's vertices */
+} tin_scatter;
+
+typedef struct tin_smoother {
+    const tin_scatter *scatter;
+    const uint32_t
+        *listed; /* the mesh's triangle for each of the space's; NULL if they are the same */
+    tin_space space;
+    tin_multigrid solver;
+    tin_jet *load;
+    double constant;
+    tin_jet *x;         /* the last answer, above the trend, and the next start */
+    int fold;           /* that it left out */
+    tin_interval range; /* that it keeps to; all heights if there is no smoothing */
+} tin_smoother;
+
+typedef struct tin_misses {
+    double squares;
+    double sizes;
+    double count;
+} tin_misses;
+
+/* tin_smoother_clear is due even after a failure. */
+tin_status tin_smoother_create(tin_context *context, tin_smoother *smoother,
+                               const tin_scatter *scatter, const uint32_t *listed,
+                               uint32_t triangle_count);
+tin_status tin_smoother_subdivide(tin_smoother *smoother);
+void tin_smoother_clear(tin_smoother *smoother);
+
+/* Fits the sites that are not in `fold`; with TIN_NO_FOLD, all, and to the full precision. */
+tin_status tin_smoother_solve(tin_smoother *smoother, double smoothing, int fold, bool *converged);
+
+/* Adds the errors at the sites in `fold`, or at all with TIN_NO_FOLD. */
+void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *misses);
+
+/* Adds the trend to a spline's jet at p. Beyond `range` the surface levels off smoothly. Forcing
+ * the spline itself into range would bend it at the sites, the more so the vaster the void. */
+tin_jet tin_finish_jet(const tin_plane *trend, tin_interval range, tin_point p, tin_jet own);
+
+#endif
