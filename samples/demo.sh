@@ -1,5 +1,5 @@
 #!/bin/bash
-# Builds tinsmith, and with it two TINs of the Jacksboro fault, into out/.
+# Builds tinsmith, and with it two TINs and a surface of the Jacksboro fault, into out/.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 build=${BUILD_DIR:-build}
@@ -14,6 +14,7 @@ show() {
     "$build/tinsmith" "$@"
 }
 show info samples/jacksboro.gpkg
-show build samples/jacksboro.gpkg out/tin.gpkg --layers all -overwrite
+show build samples/jacksboro.gpkg out/tin.gpkg --layers all --report out/tin.html -overwrite
 show verify out/tin.gpkg samples/jacksboro.gpkg
-show build samples/jacksboro_lonlat.shp out/tin.shp --min-samples 6 -overwrite
+show triangulate samples/jacksboro_lonlat.shp out/tin.shp -overwrite
+show fit samples/jacksboro.gpkg out/shade.tif --derive hillshade -tr 50 50 -overwrite

@@ -57,3 +57,17 @@ bool tin_file_pour(FILE *from, FILE *to) {
             return false;
     return !ferror(from);
 }
+
+char **tin_folder_names(const char *folder) {
+    char **all = VSIReadDir(folder);
+    char **names = NULL;
+    for (char **name = all; name && *name; name++)
+        if (!EQUAL(*name, ".") && !EQUAL(*name, ".."))
+            names = CSLAddString(names, *name);
+    CSLDestroy(all);
+    return names;
+}
+
+bool tin_is_out_of_room(void) {
+    return errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
+}

@@ -23,6 +23,11 @@ bool tin_make_folder(const char *path);
 /* Through links and other spellings too. */
 bool tin_same_file(const char *a, const char *b);
 
+/* The entries of a folder, for CSLDestroy. */
+char **tin_folder_names(const char *folder);
+
+/* Whether errno tells of a full disk, which GDAL's drivers do not always pass on. */
+bool tin_is_out_of_room(void);
 tin_status tin_fail_with_errno(tin_context *context, const char *doing);
 
 tin_status tin_file_create(tin_context *context, const char *path, FILE **file);

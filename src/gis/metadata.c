@@ -41,6 +41,9 @@ char **tin_metadata_create(const tin_view *view) {
     } else {
         put(&metadata, "MIN_SAMPLES", tin_exact_digits(bounds->min_samples).text);
         put(&metadata, "MAX_SAMPLES", tin_exact_digits(bounds->max_samples).text);
+        put(&metadata, "FIT_DEGREE", tin_exact_digits(bounds->fit_degree).text);
+        if (bounds->max_condition > 0)
+            put(&metadata, "MAX_CONDITION", tin_exact_digits(bounds->max_condition).text);
     }
     put(&metadata, "MAX_DEGREE", tin_exact_digits(bounds->max_degree).text);
     if (bounds->domain == TIN_DOMAIN_HULL)

@@ -26,12 +26,18 @@ static void CPL_STDCALL hear_gdal(CPLErr severity, CPLErrorNum number, const cha
 
 void tin_session_begin(tin_session *session) {
     CPLPushErrorHandlerEx(hear_gdal, session);
+    session->host_config = CPLGetThreadLocalConfigOptions();
+    /* Else GDAL leaves a note of the size beside a gzipped file. */
+    CPLSetThreadLocalConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
     if (GDALGetDriverCount() == 0)
         GDALAllRegister();
 }
 
 void tin_session_end(tin_session *session) {
     CPLPopErrorHandler();
+    CPLSetThreadLocalConfigOptions((const char *const *)session->host_config);
+    CSLDestroy(session->host_config);
+    session->host_config = NULL;
     CSLDestroy(session->warnings);
     session->warnings = NULL;
 }
@@ -62,6 +68,11 @@ bool tin_gdal_failed(const tin_session *session) {
 
 const char *tin_gdal_cause(const tin_session *session) {
     return tin_gdal_failed(session) ? session->gdal_error : "GDAL gives no reason";
+}
+
+int tin_gdal_progress(double fraction, const char *message, void *context) {
+    (void)message;
+    return tin_report_progress(context, "write", fraction) == TIN_OK;
 }
 
 tin_status tin_blame(tin_session *session, const char *path, tin_status status) {

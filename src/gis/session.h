@@ -18,7 +18,8 @@ typedef struct tin_session {
     tin_context *context;
     tin_listener *listener;
     void *user;
-    char **warnings; /* kept for the report */
+    char **warnings;    /* kept for the report */
+    char **host_config; /* GDAL's options of this thread, to be put back */
     unsigned gdal_warnings;
 
     char gdal_error[512]; /* the first since tin_gdal_forget; later ones are its echoes */
@@ -36,6 +37,9 @@ void tin_say(tin_session *session, tin_level level, const char *format, ...)
 void tin_gdal_forget(tin_session *session);
 bool tin_gdal_failed(const tin_session *session);
 const char *tin_gdal_cause(const tin_session *session);
+
+/* A GDALProgressFunc for the stage "write", whose data is a tin_context. */
+int tin_gdal_progress(double fraction, const char *message, void *context);
 
 /* Puts "`path`: " before the message of a failure. */
 tin_status tin_blame(tin_session *session, const char *path, tin_status status);

@@ -51,8 +51,10 @@ static void put_option(tin_json *json, const tin_settings *settings, const tin_o
     case TIN_OPTION_NUMBER:
         tin_json_number(json, key, *(const double *)value);
         break;
+    case TIN_OPTION_PAIR:
     case TIN_OPTION_BOX:
-        tin_json_numbers(json, key, value, isnan(*(const double *)value) ? 0 : 4);
+        tin_json_numbers(json, key, value,
+                         isnan(*(const double *)value) ? 0 : (size_t)tin_option_arity(option));
         break;
     case TIN_OPTION_CHOICE:
         put_choice(json, key, option, *(const uint32_t *)value);
@@ -126,7 +128,7 @@ static void put_spread(tin_json *json, const tin_sites *sites, const tin_spread 
 
 static void put_verdict(tin_json *json, const tin_findings *findings) {
     const tin_verdict *verdict = findings->verdict;
-    tin_json_text(json, "tin", findings->path);
+    tin_json_text(json, "tin", findings->surface ? NULL : findings->path);
     tin_json_flag(json, "passed", tin_verdict_passed(verdict));
     tin_json_open(json, "faults", '[');
     for (tin_fault fault = 0; tin_fault_name(fault); fault++) {
@@ -149,12 +151,38 @@ static void put_verdict(tin_json *json, const tin_findings *findings) {
     tin_json_close(json, '}');
 }
 
+static void put_surface(tin_json *json, const tin_findings *findings) {
+    static const char *const names[] = {[TIN_SURFACE_SMOOTHING] = "smoothing",
+                                        [TIN_SURFACE_SUBDIVISIONS] = "subdivisions",
+                                        [TIN_SURFACE_COEFFICIENTS] = "coefficients",
+                                        [TIN_SURFACE_RMSE] = "rmse",
+                                        [TIN_SURFACE_VALIDATED_RMSE] = "validated_rmse",
+                                        [TIN_SURFACE_VALIDATED_SITES] = "validated_sites"};
+    tin_json_open(json, "surface", '{');
+    for (tin_surface_value value = 0; value < TIN_COUNT_OF(names); value++)
+        tin_json_number(json, names[value], tin_surface_figure(findings->surface, value));
+    tin_json_close(json, '}');
+    const tin_grid *grid = findings->grid;
+    tin_json_open(json, "output", '{');
+    tin_json_text(json, "path", findings->path);
+    if (grid) {
+        tin_json_numbers(json, "size", (double[]){grid->width, grid->height}, 2);
+        tin_json_numbers(json, "cell", (double[]){grid->cell.x, grid->cell.y}, 2);
+    } else {
+        tin_json_number(json, "points", (double)findings->points);
+    }
+    tin_json_number(json, "values", (double)findings->values);
+    tin_json_close(json, '}');
+}
+
 void tin_json_findings(tin_json *json, const tin_job *job, const tin_findings *findings) {
     put_input(json, findings->input);
     if (findings->spread)
         put_spread(json, findings->input->sites, findings->spread);
     if (findings->verdict)
         put_verdict(json, findings);
+    if (findings->surface)
+        put_surface(json, findings);
     tin_json_texts(json, "warnings", job->session.warnings);
     tin_json_options(json, "options", job, findings->promises);
     tin_json_open(json, "seconds", '{');

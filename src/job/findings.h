@@ -3,7 +3,7 @@
 #define TIN_JOB_FINDINGS_H
 
 #include "geometry/point.h"
-#include "gis/read/stored_tin.h"
+
 #include "job/job.h"
 #include "job/json.h"
 
@@ -24,6 +24,10 @@ typedef struct tin_findings {
     const tin_verdict *verdict;
     const tin_model *model;
     const tin_stored *stored;
+    const tin_surface *surface;
+    const tin_grid *grid; /* of the surface's raster, or else it was asked at `points` */
+    size_t points;
+    size_t values;    /* cells or points that got one */
     const char *path; /* of what was written or checked */
 } tin_findings;
 

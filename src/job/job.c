@@ -17,6 +17,12 @@ const tin_command tin_commands[] = {
      "  tinsmith triangulate survey.txt tin.dxf --columns PNEZD --max-degree 0\n"
      "  tinsmith triangulate points.shp tin.gpkg --max-degree 7 --layers vertices,voronoi\n",
      tin_run_meshing},
+    {TIN_COMMAND_FIT, "fit", "INPUT... OUTPUT", 2,
+     "Fit a smooth spline surface, and write it as a raster or at given points",
+     "  tinsmith fit points.shp dem.tif -tr 2 2\n"
+     "  tinsmith fit points.shp shade.tif --tin tin.gpkg --derive hillshade\n"
+     "  tinsmith fit points.shp heights.csv --at wells.csv --smoothing 0.1\n",
+     tin_run_fit},
     {TIN_COMMAND_VERIFY, "verify", "TIN INPUT...", 2,
      "Recheck a written TIN against its samples, by its own bounds or those given",
      "  tinsmith verify tin.gpkg points.shp\n"
@@ -66,6 +72,10 @@ tin_status tin_job_run(tin_job *job) {
     TIN_TRY(tin_settings_check(context, &job->settings, command->id, command->name));
     if (CSLCount(job->operands) < command->least_operands)
         return tin_fail(context, TIN_ERROR_OPTION, "%s needs %s", command->name, command->operands);
+    /* "all" means all that this command has. */
+    for (int kind = 0; command->id == TIN_COMMAND_TRIANGULATE && kind < TIN_LAYER_KINDS; kind++)
+        if (tin_layers[kind].needs_counts)
+            job->settings.write.layers &= ~(1U << kind);
     for (char **pair = job->settings.config; pair && *pair; pair++) {
         char *key = NULL;
         const char *value = CPLParseNameValue(*pair, &key);

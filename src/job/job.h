@@ -2,6 +2,7 @@
 #ifndef TIN_JOB_JOB_H
 #define TIN_JOB_JOB_H
 
+#include "gis/read/stored_tin.h"
 #include "job/options.h"
 
 enum {
@@ -45,8 +46,12 @@ tin_status tin_job_run(tin_job *job);
 
 /* For the pipelines. */
 tin_status tin_run_meshing(tin_job *job);
+tin_status tin_run_fit(tin_job *job);
 tin_status tin_run_verify(tin_job *job);
 tin_status tin_run_info(tin_job *job);
+
+/* Reads a TIN into the CRS of its promises. What it records stands in for options not given. */
+tin_status tin_job_load_tin(tin_job *job, const char *path, tin_stored *tin);
 
 /* Closes the running stage, so that its time is known and results can be printed. */
 void tin_job_pause(tin_job *job);

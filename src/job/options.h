@@ -2,14 +2,15 @@
 #ifndef TIN_JOB_OPTIONS_H
 #define TIN_JOB_OPTIONS_H
 
-#include "gis/write/output.h"
+#include "gis/write/raster.h"
 
 /* Values are bits, so that an option can list its commands. */
 typedef enum tin_command_id {
     TIN_COMMAND_BUILD = 1,
     TIN_COMMAND_VERIFY = 2,
     TIN_COMMAND_INFO = 4,
-    TIN_COMMAND_TRIANGULATE = 8
+    TIN_COMMAND_TRIANGULATE = 8,
+    TIN_COMMAND_FIT = 16
 } tin_command_id;
 
 enum {
@@ -19,6 +20,12 @@ enum {
 typedef struct tin_settings {
     tin_read_options read;
     tin_write_options write;
+    tin_raster_options raster;
+    const char *at;
+    const char *at_layer;
+    const char *at_columns;
+    const char *tin;
+    const char *smoothing;
     const char *report;
     const char *suffix;
     const char *tin_layer;
@@ -34,8 +41,11 @@ typedef struct tin_settings {
     uint32_t reduce;
     uint32_t pick;
     uint32_t seed;
+    uint32_t subdivisions; /* one more than their number, and 0 for auto */
+    uint32_t derive;       /* a tin_derive */
     uint32_t threads;
     double min_angle;
+    double max_condition;
     bool best_effort;
     bool through_samples;
     bool each;
@@ -54,6 +64,7 @@ typedef enum tin_option_kind {
     TIN_OPTION_PAIRS,  /* char **: NAME=VALUE, as often as it is given */
     TIN_OPTION_COUNT,  /* uint32_t */
     TIN_OPTION_NUMBER, /* double, NaN if not given */
+    TIN_OPTION_PAIR,   /* double[2], NaN if not given */
     TIN_OPTION_BOX,    /* double[4] */
     TIN_OPTION_CHOICE, /* uint32_t: the place of the word in `argument` */
     TIN_OPTION_LAYERS  /* uint32_t: a set of tin_layer_kind */
@@ -102,5 +113,8 @@ uint32_t tin_settings_min_samples(const tin_settings *settings);
 /* What the command's TIN promises, with every default worked out, and checked. */
 tin_status tin_settings_promises(tin_context *context, const tin_settings *settings,
                                  tin_command_id command, tin_promises *promises);
+
+tin_status tin_settings_fit(tin_context *context, const tin_settings *settings,
+                            tin_fit_options *options);
 
 #endif

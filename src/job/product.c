@@ -38,6 +38,11 @@ tin_status tin_product_mesh(tin_job *job, unsigned layers, tin_product *product)
             ? tin_triangulate(session->context, sites, &promises->triangulation, &product->model)
             : tin_build(session->context, sites, &promises->build, &product->model)));
     warn_of_flaws(session, product->model);
+    if (product->input.output && job->command->id != TIN_COMMAND_FIT)
+        tin_say(session, TIN_WARNING,
+                "the vertices are written as longitude and latitude; the promises, areas, angles "
+                "and slopes hold in the projected CRS %s",
+                tin_crs_describe(product->input.working).text);
     return tin_view_create(session, &product->input, product->model, promises, layers,
                            &product->view);
 }

@@ -59,6 +59,8 @@ const tin_option *tin_option_suggest(const char *name, size_t length) {
 }
 
 int tin_option_arity(const tin_option *option) {
+    if (option->kind == TIN_OPTION_PAIR)
+        return 2;
     return option->kind == TIN_OPTION_FLAG ? 0 : option->kind == TIN_OPTION_BOX ? 4 : 1;
 }
 
@@ -145,6 +147,9 @@ static tin_status store(tin_context *context, tin_settings *settings, const tin_
         break;
     case TIN_OPTION_NUMBER:
         return parse_number(context, option, values[0], member);
+    case TIN_OPTION_PAIR:
+        TIN_TRY(parse_number(context, option, values[0], member));
+        return parse_number(context, option, values[1], (double *)member + 1);
     case TIN_OPTION_BOX:
         return parse_box(context, option, values, member);
     case TIN_OPTION_CHOICE:
@@ -156,10 +161,17 @@ static tin_status store(tin_context *context, tin_settings *settings, const tin_
 }
 
 tin_status tin_settings_init(tin_context *context, tin_settings *settings) {
-    *settings = (tin_settings){.read = {.window = {NAN, NAN, NAN, NAN}, .nodata = NAN}};
-    for (size_t i = 0; i < tin_option_count; i++)
-        if (tin_options[i].preset)
-            TIN_TRY(store(context, settings, &tin_options[i], &tin_options[i].preset));
+    *settings = (tin_settings){0};
+    for (size_t i = 0; i < tin_option_count; i++) {
+        const tin_option *option = &tin_options[i];
+        const bool is_numeric = option->kind == TIN_OPTION_NUMBER ||
+                                option->kind == TIN_OPTION_PAIR || option->kind == TIN_OPTION_BOX;
+        for (int k = 0; is_numeric && k < tin_option_arity(option); k++)
+            ((double *)((char *)settings + option->offset))[k] = NAN;
+        if (option->preset)
+            TIN_TRY(
+                store(context, settings, option, (const char *[4]){option->preset, "", "", ""}));
+    }
     return TIN_OK;
 }
 
@@ -186,12 +198,40 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
         if (settings->is_given[i] && !(tin_options[i].commands & command))
             return tin_fail(context, TIN_ERROR_OPTION, "%s does not take %s", command_name,
                             tin_options[i].name);
-    static const char *const rivals[][2] = {
-        {"-s_srs", "-a_srs"}, {"-sql", "-layer"}, {"--columns", "-zfield"}};
+    static const char *const rivals[][2] = {{"-s_srs", "-a_srs"},
+                                            {"-sql", "-layer"},
+                                            {"--columns", "-zfield"},
+                                            {"-tr", "-ts"},
+                                            {"--at", "-tr"},
+                                            {"--at", "-ts"},
+                                            {"--at", "-te"},
+                                            {"--at", "-co"},
+                                            {"--at", "-ot"},
+                                            {"--at", "-a_nodata"},
+                                            {"--tin", "--each"},
+                                            {"--tin", "--min-samples"},
+                                            {"--tin", "--max-samples"},
+                                            {"--tin", "--max-degree"},
+                                            {"--tin", "--fit-degree"},
+                                            {"--tin", "--min-angle"},
+                                            {"--tin", "--domain"}};
     for (size_t i = 0; i < TIN_COUNT_OF(rivals); i++)
         if (tin_settings_has(settings, rivals[i][0]) && tin_settings_has(settings, rivals[i][1]))
             return tin_fail(context, TIN_ERROR_OPTION, "give %s or %s, not both", rivals[i][0],
                             rivals[i][1]);
+    static const char *const for_points[] = {"--at-layer", "--at-columns", "-nln",
+                                             "-dsco",      "-lco",         "-update"};
+    for (size_t i = 0; command == TIN_COMMAND_FIT && !settings->at && i < TIN_COUNT_OF(for_points);
+         i++)
+        if (tin_settings_has(settings, for_points[i]))
+            return tin_fail(context, TIN_ERROR_OPTION, "%s goes with --at; a raster takes -co",
+                            for_points[i]);
+    const uint32_t layers = settings->write.layers;
+    for (int kind = 0; command == TIN_COMMAND_TRIANGULATE && kind < TIN_LAYER_KINDS; kind++)
+        if (tin_layers[kind].needs_counts && layers & (1U << kind) &&
+            layers != (1U << TIN_LAYER_KINDS) - 1)
+            return tin_fail(context, TIN_ERROR_OPTION, "only build makes the layer %s",
+                            tin_layers[kind].name);
     if (settings->suffix && !settings->each)
         return tin_fail(context, TIN_ERROR_OPTION, "--suffix goes with --each");
     if (settings->read.z_factor == 0)
@@ -202,7 +242,7 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
                         "--report takes a name that ends in .json or .html");
     int index[3];
     const char *columns = settings->read.columns;
-    if (columns && tin_parse_columns(context, columns, NULL, index) == TIN_ERROR_OPTION)
+    if (columns && tin_parse_columns(context, columns, NULL, false, index) == TIN_ERROR_OPTION)
         return TIN_ERROR_OPTION;
     return TIN_OK;
 }
@@ -223,6 +263,8 @@ tin_status tin_settings_promises(tin_context *context, const tin_settings *setti
     build->max_samples = settings->max_samples ? settings->max_samples : 3 * build->min_samples - 1;
     build->domain = (tin_domain)settings->domain;
     build->min_angle_deg = settings->min_angle;
+    build->fit_degree = settings->fit_degree;
+    build->max_condition = isnan(settings->max_condition) ? 0 : settings->max_condition;
     build->method = (tin_method)settings->method;
     tin_triangulate_options *triangulation = &promises->triangulation;
     tin_triangulate_defaults(triangulation);
@@ -237,4 +279,19 @@ tin_status tin_settings_promises(tin_context *context, const tin_settings *setti
     tin_model *none = NULL;
     return promises->is_through_samples ? tin_triangulate(context, NULL, triangulation, &none)
                                         : tin_build_estimate(context, 0, build, &triangles);
+}
+
+tin_status tin_settings_fit(tin_context *context, const tin_settings *settings,
+                            tin_fit_options *options) {
+    tin_fit_defaults(options);
+    options->subdivisions = settings->subdivisions ? (int32_t)settings->subdivisions - 1 : TIN_AUTO;
+    char *end = NULL;
+    if (!EQUAL(settings->smoothing, "auto"))
+        options->smoothing = CPLStrtod(settings->smoothing, &end);
+    if (end && (end == settings->smoothing || *end || !(options->smoothing >= 0)))
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "--smoothing takes auto or a number from 0 up, not \"%s\"",
+                        settings->smoothing);
+    tin_surface *none = NULL;
+    return tin_fit(context, NULL, options, &none);
 }

@@ -45,8 +45,8 @@ static void state_spread(tin_fact_sink sink, const tin_findings *findings) {
 }
 
 static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
-    double figure[TIN_FIGURE_FLIPS + 1];
-    for (tin_figure i = 0; i <= TIN_FIGURE_FLIPS; i++)
+    double figure[TIN_FIGURE_ILL_CONDITIONED + 1];
+    for (tin_figure i = 0; i <= TIN_FIGURE_ILL_CONDITIONED; i++)
         figure[i] = tin_verdict_figure(findings->verdict, i);
     const tin_build_options *bounds = &findings->promises->build;
     if (isnan(figure[TIN_FIGURE_ANGLE_MIN_DEG]))
@@ -67,7 +67,13 @@ static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
           "degrees",
           figure[TIN_FIGURE_NON_DELAUNAY_EDGES], figure[TIN_FIGURE_INNER_EDGES],
           figure[TIN_FIGURE_ANGLE_MIN_DEG], figure[TIN_FIGURE_ANGLE_MEDIAN_DEG]);
-    if (!isnan(figure[TIN_FIGURE_RMSE]) && !(figure[TIN_FIGURE_REMOVED_SITES] == 0))
+    if (!isnan(figure[TIN_FIGURE_CONDITION_MAX]) && !findings->surface)
+        state(sink, "Condition", "at most %.4g at degree %u (bound: %s); %.0f triangles over %.0f",
+              figure[TIN_FIGURE_CONDITION_MAX], bounds->fit_degree,
+              bounds->max_condition > 0 ? tin_exact_digits(bounds->max_condition).text : "none",
+              figure[TIN_FIGURE_ILL_CONDITIONED], TIN_FAIR_CONDITION);
+    if (!findings->surface && !isnan(figure[TIN_FIGURE_RMSE]) &&
+        !(figure[TIN_FIGURE_REMOVED_SITES] == 0))
         state(sink, "Residuals", "RMSE %.4g, largest %.4g", figure[TIN_FIGURE_RMSE],
               figure[TIN_FIGURE_MAX_ERROR]);
     const double open = figure[TIN_FIGURE_OPEN_AREA];
@@ -77,15 +83,38 @@ static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
               findings->model ? ": too wide to bridge; --domain hull forbids that" : "");
 }
 
+static void state_surface(tin_fact_sink sink, const tin_findings *findings) {
+    const tin_surface *surface = findings->surface;
+    const tin_grid *grid = findings->grid;
+    state(sink, "Spline", "%.0f coefficients, %.0f subdivisions, smoothing %.4g",
+          tin_surface_figure(surface, TIN_SURFACE_COEFFICIENTS),
+          tin_surface_figure(surface, TIN_SURFACE_SUBDIVISIONS),
+          tin_surface_figure(surface, TIN_SURFACE_SMOOTHING));
+    state(sink, "Residuals", "RMSE %.4g", tin_surface_figure(surface, TIN_SURFACE_RMSE));
+    if (!isnan(tin_surface_figure(surface, TIN_SURFACE_VALIDATED_RMSE)))
+        state(sink, "Error", "cross-validated RMSE %.4g, at %.0f sites that were held out",
+              tin_surface_figure(surface, TIN_SURFACE_VALIDATED_RMSE),
+              tin_surface_figure(surface, TIN_SURFACE_VALIDATED_SITES));
+    if (grid)
+        state(sink, "Wrote", "%s: %d by %d cells of %.9g by %.9g, %zu with a value", findings->path,
+              grid->width, grid->height, grid->cell.x, grid->cell.y, findings->values);
+    else
+        state(sink, "Wrote", "%s: %zu points, %zu with a value", findings->path, findings->points,
+              findings->values);
+}
+
 void tin_summarise(tin_fact_sink sink, const tin_findings *findings) {
     state_input(sink, findings->input);
     if (findings->spread)
         state_spread(sink, findings);
-    if (!findings->verdict)
-        return;
-    state_mesh(sink, findings);
-    state(sink, findings->model ? "Wrote" : "Checked", "%s: %s", findings->path,
-          tin_verdict_passed(findings->verdict) ? "every promise holds" : "a promise is broken");
+    if (findings->verdict)
+        state_mesh(sink, findings);
+    if (findings->surface)
+        state_surface(sink, findings);
+    else if (findings->verdict)
+        state(sink, findings->model ? "Wrote" : "Checked", "%s: %s", findings->path,
+              tin_verdict_passed(findings->verdict) ? "every promise holds"
+                                                    : "a promise is broken");
 }
 
 static void print_line(FILE *file, const char *label, const char *text) {

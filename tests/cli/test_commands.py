@@ -72,7 +72,7 @@ def test_wrong_command_line(options, cause):
 
 def test_usage():
     run(code=2, says="Usage")
-    run("bild", code=2, says="build, triangulate, verify")
+    run("bild", code=2, says="build, triangulate, fit, verify")
     run("build", "in.csv", code=2, says="OUTPUT")
     refused("missing.csv", "tin.gpkg", says=["missing.csv", "No such file"])
     assert re.match(rb"tinsmith \d+\.\d+\.\d+", run("--version").stdout)

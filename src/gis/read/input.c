@@ -40,21 +40,6 @@ static void account_for_skipped(tin_input *input, const tin_source *source) {
     }
 }
 
-static tin_status settle_crs(tin_session *session, tin_source *source, tin_coordinates points) {
-    if (source->crs && OSRIsGeocentric(source->crs))
-        return tin_fail(session->context, TIN_ERROR_INPUT,
-                        "its CRS is geocentric, so Z is no height; project it with ogr2ogr first");
-    if (!tin_crs_is_geographic(source->crs))
-        return TIN_OK;
-    const tin_box box = tin_extent_of(points);
-    if (source->crs_is_default && fmax(-box.low.y, box.high.y) > 360) {
-        tin_crs_free(source->crs);
-        source->crs = NULL;
-        return TIN_OK;
-    }
-    return tin_wrap_longitudes(session, source->crs, points);
-}
-
 static tin_status read_one(tin_input *input, tin_source *source, tin_crs assigned) {
     tin_session *session = input->samples.session;
     TIN_TRY(tin_report_progress(session->context, "read", 0));
@@ -73,7 +58,7 @@ static tin_status read_one(tin_input *input, tin_source *source, tin_crs assigne
     const tin_coordinates points = points_of(input, source);
     tin_warn_of_nodata(session, source->path, points);
     scale_heights(points, input->samples.options->z_factor);
-    TIN_TRY(settle_crs(session, source, points));
+    TIN_TRY(tin_source_settle_crs(session, source, points));
     const tin_box box = tin_extent_of(points);
     if (!tin_crs_is_geographic(source->crs) || box.high.x - box.low.x < 180)
         tin_warn_of_strays(session, source->path, points);
@@ -100,7 +85,7 @@ static tin_status fill_in_crs(tin_input *input, tin_source *source,
         tin_say(session, TIN_WARNING, "%s has no CRS, and is taken to be in %s like the others",
                 source->path, tin_crs_describe(leader).text);
         source->crs = OSRClone(leader);
-        return settle_crs(session, source, points_of(input, source));
+        return tin_source_settle_crs(session, source, points_of(input, source));
     } else if (request->options->target_crs) {
         return tin_fail(session->context, TIN_ERROR_INPUT,
                         "it has no CRS to transform from; give -s_srs with -t_srs, or -a_srs alone "

@@ -19,8 +19,9 @@ typedef struct tin_read_options {
     double nodata;
     double z_factor;
     double merge_distance;
-    uint32_t duplicates; /* a tin_duplicates */
-    uint32_t decimal;    /* a tin_mark */
+    uint32_t duplicates;  /* a tin_duplicates */
+    uint32_t decimal;     /* a tin_mark */
+    bool needs_no_height; /* text is read for its positions, and z stands for y once more */
 } tin_read_options;
 
 typedef enum tin_skip {

@@ -2,11 +2,13 @@
 #include "gis/read/source.h"
 
 #include "gis/files.h"
+#include "gis/read/suspects.h"
 #include "gis/text/names.h"
 #include "gis/text/reader.h"
 
 #include <cpl_string.h>
 #include <errno.h>
+#include <math.h>
 
 #define STDIN_PATH "/vsistdin/"
 
@@ -70,40 +72,53 @@ static void adopt_prj(tin_source *source, const char *path) {
     }
 }
 
-static tin_status read_text(tin_samples *samples, const char *path, tin_source *source,
-                            bool *is_for_gdal) {
-    tin_context *context = samples->session->context;
+/* Into a new `*table` if that is not NULL, and else into the samples. */
+static tin_status parse_text(tin_samples *samples, const char *path, tin_source *source,
+                             GDALDatasetH *table, bool *is_for_gdal) {
     errno = 0;
     VSILFILE *file = VSIFOpenL(path, "rb");
     if (!file)
-        return tin_fail(context, TIN_ERROR_INPUT, "it cannot be opened: %s",
+        return tin_fail(samples->session->context, TIN_ERROR_INPUT, "it cannot be opened: %s",
                         strerror(errno ? errno : ENOENT));
-    GDALDatasetH memory = NULL;
-    OGRLayerH table = NULL;
-    if (samples->options->where || samples->options->sql) {
-        memory = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
-        table = GDALDatasetCreateLayer(memory, CPLGetBasename(path), NULL, wkbPoint25D, NULL);
+    OGRLayerH layer = NULL;
+    if (table) {
+        *table = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
+        layer = GDALDatasetCreateLayer(*table, CPLGetBasename(path), NULL,
+                                       samples->options->needs_no_height ? wkbPoint : wkbPoint25D,
+                                       NULL);
     }
-    tin_status status = tin_read_text(samples, file, path, table, is_for_gdal);
+    const tin_status status = tin_read_text(samples, file, path, layer, is_for_gdal);
     VSIFCloseL(file);
-    if (status == TIN_OK && table) {
-        /* The points already have the height that -zfield named. */
-        const tin_read_options *given = samples->options;
-        tin_read_options options = *given;
-        options.zfield = options.columns = NULL;
-        samples->options = &options;
-        status = tin_read_vector(samples, memory, source);
-        samples->options = given;
-        samples->id_name = "line";
-    }
-    if (memory)
-        GDALClose(memory);
     if (status == TIN_OK)
         adopt_prj(source, path);
     return status;
 }
 
-static tin_status read_dataset(tin_samples *samples, const char *path, tin_source *source) {
+static tin_status read_text(tin_samples *samples, const char *path, tin_source *source,
+                            bool *is_for_gdal) {
+    const bool is_filtered = samples->options->where || samples->options->sql;
+    GDALDatasetH memory = NULL;
+    tin_status status =
+        parse_text(samples, path, source, is_filtered ? &memory : NULL, is_for_gdal);
+    if (status == TIN_OK && memory) {
+        /* The points already have the height that -zfield named. */
+        const tin_read_options *given = samples->options;
+        tin_read_options options = *given;
+        options.zfield = options.columns = NULL;
+        samples->options = &options;
+        tin_crs crs = source->crs;
+        status = tin_read_vector(samples, memory, source);
+        source->crs = crs; /* the table has none */
+        samples->options = given;
+        samples->id_name = "line";
+    }
+    if (memory)
+        GDALClose(memory);
+    return status;
+}
+
+static tin_status open_dataset(tin_samples *samples, const char *path, tin_source *source,
+                               GDALDatasetH *opened) {
     tin_session *session = samples->session;
     const tin_read_options *options = samples->options;
     /* Else the XYZ raster driver claims a table first. */
@@ -117,6 +132,15 @@ static tin_status read_dataset(tin_samples *samples, const char *path, tin_sourc
     char **files = GDALGetFileList(dataset);
     source->files = CSLInsertStrings(source->files, -1, files);
     CSLDestroy(files);
+    source->crs_is_default =
+        STARTS_WITH(GDALGetDriverShortName(GDALGetDatasetDriver(dataset)), "GeoJSON");
+    *opened = dataset;
+    return TIN_OK;
+}
+
+static tin_status read_dataset(tin_samples *samples, const char *path, tin_source *source) {
+    GDALDatasetH dataset = NULL;
+    TIN_TRY(open_dataset(samples, path, source, &dataset));
     const bool is_raster =
         GDALDatasetGetLayerCount(dataset) == 0 &&
         (GDALGetRasterCount(dataset) > 0 || GDALGetMetadata(dataset, "SUBDATASETS"));
@@ -195,30 +219,54 @@ static char *virtual_path(const char *path) {
     return CPLStrdup(EQUAL(path, "-") ? STDIN_PATH : CPLSPrintf("%s%s", prefix, path));
 }
 
-static tin_status read_path(tin_samples *samples, char **path, tin_source *source) {
+/* `*path` is for CPLFree, even after a failure. */
+static tin_status locate(tin_context *context, tin_source *source, char **path) {
+    if (strlen(source->path) > TIN_MAX_PATH_BYTES)
+        return tin_fail(context, TIN_ERROR_LIMIT, "the path is too long");
+    *path = virtual_path(source->path);
+    source->files = CSLAddString(NULL, source->path);
     if (STARTS_WITH(*path, "/vsizip/") && EQUAL(CPLGetExtension(*path), "zip"))
-        TIN_TRY(look_into_archive(samples->session->context, path));
-    if (is_table(*path, samples->options)) {
+        return look_into_archive(context, path);
+    return TIN_OK;
+}
+
+static tin_status read_path(tin_samples *samples, const char *path, tin_source *source) {
+    if (is_table(path, samples->options)) {
         bool is_for_gdal = false;
-        const tin_status status = read_text(samples, *path, source, &is_for_gdal);
-        if (!is_for_gdal || is_stream(*path))
+        const tin_status status = read_text(samples, path, source, &is_for_gdal);
+        if (!is_for_gdal || is_stream(path))
             return status;
     }
-    return is_stream(*path) ? read_buffered(samples, *path, source)
-                            : read_dataset(samples, *path, source);
+    return is_stream(path) ? read_buffered(samples, path, source)
+                           : read_dataset(samples, path, source);
 }
 
 tin_status tin_read_source(tin_samples *samples, tin_source *source) {
-    if (strlen(source->path) > TIN_MAX_PATH_BYTES)
-        return tin_fail(samples->session->context, TIN_ERROR_LIMIT, "the path is too long");
-    char *path = virtual_path(source->path);
+    char *path = NULL;
     source->first = samples->count;
-    source->files = CSLAddString(NULL, source->path);
     tin_samples_rewind(samples, samples->count);
-    /* Else GDAL leaves a note of the size beside a gzipped input. */
-    CPLSetThreadLocalConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
-    const tin_status status = read_path(samples, &path, source);
+    tin_status status = locate(samples->session->context, source, &path);
+    if (status == TIN_OK)
+        status = read_path(samples, path, source);
     source->count = samples->count - source->first;
+    CPLFree(path);
+    return status;
+}
+
+tin_status tin_open_source(tin_samples *samples, tin_source *source, GDALDatasetH *dataset,
+                           bool *is_text) {
+    char *path = NULL;
+    bool is_for_gdal = false;
+    tin_status status = locate(samples->session->context, source, &path);
+    *is_text = status == TIN_OK && is_table(path, samples->options);
+    if (*is_text)
+        status = parse_text(samples, path, source, dataset, &is_for_gdal);
+    if (is_for_gdal) {
+        GDALClose(*dataset);
+        *dataset = NULL;
+    }
+    if (is_for_gdal || (status == TIN_OK && !*is_text))
+        status = open_dataset(samples, path, source, dataset);
     CPLFree(path);
     return status;
 }
@@ -227,4 +275,34 @@ void tin_source_clear(tin_source *source) {
     CSLDestroy(source->files);
     CSLDestroy(source->layers);
     tin_crs_free(source->crs);
+}
+
+bool tin_source_has_file(const tin_source *source, const char *path) {
+    for (char **file = source->files; file && *file; file++)
+        if (tin_same_file(*file, path))
+            return true;
+    return false;
+}
+
+tin_status tin_source_refuse_overwrite(tin_context *context, const tin_source *source,
+                                       const char *output, const char *part) {
+    return tin_fail(
+        context, TIN_ERROR_OUTPUT,
+        "%s: %s belongs to the input %s, which is never overwritten; choose another name", output,
+        part, source->path);
+}
+
+tin_status tin_source_settle_crs(tin_session *session, tin_source *source, tin_coordinates points) {
+    if (source->crs && OSRIsGeocentric(source->crs))
+        return tin_fail(session->context, TIN_ERROR_INPUT,
+                        "its CRS is geocentric, so Z is no height; project it with ogr2ogr first");
+    if (!tin_crs_is_geographic(source->crs))
+        return TIN_OK;
+    const tin_box box = tin_extent_of(points);
+    if (source->crs_is_default && fmax(-box.low.y, box.high.y) > 360) {
+        tin_crs_free(source->crs);
+        source->crs = NULL;
+        return TIN_OK;
+    }
+    return tin_wrap_longitudes(session, source->crs, points);
 }

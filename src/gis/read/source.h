@@ -21,6 +21,18 @@ typedef struct tin_source {
 tin_status tin_read_source(tin_samples *samples, tin_source *source);
 void tin_source_clear(tin_source *source);
 
+/* Opens `source->path` as features instead; text becomes a layer in memory. Close `*dataset`,
+ * unless it is NULL, even after a failure. */
+tin_status tin_open_source(tin_samples *samples, tin_source *source, GDALDatasetH *dataset,
+                           bool *is_text);
+
+/* Drops a CRS that the format only assumed and that its `points` belie, and checks degrees. */
+tin_status tin_source_settle_crs(tin_session *session, tin_source *source, tin_coordinates points);
+
+bool tin_source_has_file(const tin_source *source, const char *path);
+tin_status tin_source_refuse_overwrite(tin_context *context, const tin_source *source,
+                                       const char *output, const char *part);
+
 tin_status tin_read_vector(tin_samples *samples, GDALDatasetH dataset, tin_source *source);
 tin_status tin_read_raster(tin_samples *samples, GDALDatasetH dataset, tin_source *source);
 

@@ -113,7 +113,6 @@ tin_status tin_stored_read(tin_session *session, const char *path, const char *l
     if (EQUAL(CPLGetExtension(path), "gz")) {
         whole = tin_path_join("", CPLSPrintf("/vsigzip/%s", plain.text));
         plain.text[strlen(plain.text) - strlen(".gz")] = '\0';
-        CPLSetThreadLocalConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
     }
     bool is_mesh = false;
     TIN_TRY(tin_stored_read_mesh(tin, whole.text, &is_mesh));

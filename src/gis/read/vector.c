@@ -200,7 +200,7 @@ static tin_status read_with_best_heights(reader *r) {
 static tin_status pick_position_fields(reader *r) {
     tin_context *context = r->session->context;
     if (r->options->columns) {
-        TIN_TRY(tin_parse_columns(context, r->options->columns, r->names, r->field));
+        TIN_TRY(tin_parse_columns(context, r->options->columns, r->names, false, r->field));
         if (MAX(r->field[0], MAX(r->field[1], r->field[2])) < CSLCount(r->names))
             return TIN_OK;
     } else if (tin_count_role(r->names, TIN_ROLE_X, &r->field[0]) == 1 &&
@@ -313,7 +313,7 @@ tin_status tin_read_vector(tin_samples *samples, GDALDatasetH dataset, tin_sourc
                 .driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset)),
                 .field = {IN_GEOMETRY, IN_GEOMETRY, IN_GEOMETRY}};
     samples->id_name = "feature";
-    source->crs_is_default = STARTS_WITH(r.driver, "GeoJSON");
+
     TIN_TRY(r.options->sql ? run_query(&r, dataset) : pick_layer(&r, dataset));
     tin_status status = EQUAL(r.driver, "ESRI Shapefile") ? check_shapefile(&r) : TIN_OK;
     if (status == TIN_OK)

@@ -62,9 +62,10 @@ static tin_status pick_named(tin_session *session, const tin_read_options *optio
     const int xs = tin_count_role(names, TIN_ROLE_X, &column[0]);
     const int ys = tin_count_role(names, TIN_ROLE_Y, &column[1]);
     const int zs = tin_count_role(names, TIN_ROLE_Z, &column[2]);
-    const bool may_be_in_order = layout->width == 3 && !tin_count_role(names, TIN_ROLE_ID, &id) &&
-                                 (!xs || column[0] == 0) && (!ys || column[1] == 1) &&
-                                 (!zs || column[2] == 2);
+    const bool may_be_in_order =
+        (layout->width == 3 || (layout->width == 2 && options->needs_no_height)) &&
+        !tin_count_role(names, TIN_ROLE_ID, &id) && (!xs || column[0] == 0) &&
+        (!ys || column[1] == 1) && (!zs || column[2] == 2);
     const bool is_clear = xs == 1 && ys == 1;
     if (!is_clear && !may_be_in_order)
         return tin_fail(session->context, TIN_ERROR_INPUT,
@@ -79,6 +80,10 @@ static tin_status pick_named(tin_session *session, const tin_read_options *optio
                 "%s: the columns %s are taken as x, y, z; --columns gives another order", path,
                 tin_list_names(names).text);
     }
+    if (options->needs_no_height) {
+        column[2] = column[1];
+        return TIN_OK;
+    }
     if (options->zfield)
         return tin_find_name(session->context, names, options->zfield, &column[2]);
     return is_clear ? pick_height(session, path, layout) : TIN_OK;
@@ -88,6 +93,10 @@ tin_status tin_layout_pick_columns(tin_session *session, const tin_read_options 
                                    const char *path, bool starts_with_fractions,
                                    tin_layout *layout) {
     tin_context *context = session->context;
+    if (!options->columns && options->needs_no_height && !layout->names && layout->width == 2) {
+        layout->column[1] = layout->column[2] = 1;
+        return TIN_OK;
+    }
     if (!options->columns && layout->names)
         return pick_named(session, options, path, layout);
     if (!options->columns && options->zfield)
@@ -95,7 +104,8 @@ tin_status tin_layout_pick_columns(tin_session *session, const tin_read_options 
                         "it has no header, so -zfield names nothing; give --columns with numbers");
     if (!options->columns)
         return pick_unnamed(session, path, starts_with_fractions, layout);
-    TIN_TRY(tin_parse_columns(context, options->columns, layout->names, layout->column));
+    TIN_TRY(tin_parse_columns(context, options->columns, layout->names, options->needs_no_height,
+                              layout->column));
     for (int axis = 0; axis < 3; axis++)
         if ((size_t)layout->column[axis] >= layout->width)
             return tin_fail(context, TIN_ERROR_INPUT,

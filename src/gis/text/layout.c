@@ -55,7 +55,8 @@ static size_t count_sample_rows(const survey *s, char separator) {
 static bool choose_separator(survey *s) {
     static const char candidates[] = {'\t', ';', '|', TIN_BLANKS, ','};
     size_t best = 0;
-    for (size_t numbers = 3; numbers >= 1 && best == 0; numbers--) {
+    for (size_t numbers = s->options->needs_no_height ? 2 : 3; numbers >= 1 && best == 0;
+         numbers--) {
         s->least_numbers = numbers;
         for (size_t i = 0; i < sizeof candidates && best < SURVEYED_LINES; i++) {
             const size_t rows = count_sample_rows(s, candidates[i]);
@@ -164,7 +165,8 @@ static int rank_header(const survey *s, char **names, bool is_comment) {
     int index[3];
     const size_t count = (size_t)CSLCount(names);
     if (tin_columns_are_named(options->columns) &&
-        tin_parse_columns(context, options->columns, names, index) == TIN_OK)
+        tin_parse_columns(context, options->columns, names, options->needs_no_height, index) ==
+            TIN_OK)
         return 4;
     const tin_layout *layout = s->layout;
     if (tin_count_role(names, TIN_ROLE_X, &index[0]) &&
@@ -272,7 +274,7 @@ tin_status tin_layout_detect(const tin_lines *lines, const tin_read_options *opt
         return explain_no_numbers(&s);
     measure_columns(&s);
     find_header(&s);
-    if (s.least_numbers == 1 && CSLCount(layout->names) < 3)
+    if (s.least_numbers == 1 && CSLCount(layout->names) < 3 - options->needs_no_height)
         return explain_no_numbers(&s);
     TIN_TRY(
         tin_layout_pick_columns(lines->session, options, path, s.starts_with_fractions, layout));

@@ -174,20 +174,24 @@ static tin_status parse_column(tin_context *context, const char *word, char **na
 }
 
 tin_status tin_parse_columns(tin_context *context, const char *columns, char **names,
-                             int index[3]) {
+                             bool needs_no_height, int index[3]) {
     if (parse_letters(columns, index))
         return TIN_OK;
     char **words = CSLTokenizeString2(columns, ",", CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
     tin_status status = TIN_OK;
-    if (CSLCount(words) != 3)
+    const int count = needs_no_height && CSLCount(words) == 2 ? 2 : 3;
+    if (CSLCount(words) != count)
         status = tin_fail(context, TIN_ERROR_OPTION,
                           "--columns takes three names or numbers in the order x,y,z, or letters "
                           "such as PNEZD, not \"%s\"",
                           columns);
-    for (int i = 0; i < 3 && status == TIN_OK; i++)
+    for (int i = 0; i < count && status == TIN_OK; i++)
         status = parse_column(context, words[i], names, &index[i]);
     CSLDestroy(words);
-    if (status == TIN_OK && (index[0] == index[1] || index[0] == index[2] || index[1] == index[2]))
+    if (count == 2)
+        index[2] = index[1];
+    if (status == TIN_OK &&
+        (index[0] == index[1] || index[0] == index[2] || (count == 3 && index[1] == index[2])))
         return tin_fail(context, TIN_ERROR_OPTION, "--columns names one column twice");
     return status;
 }

@@ -21,8 +21,10 @@ tin_status tin_find_name(tin_context *context, char **names, const char *wanted,
 /* How many names have the role; `*index` is the first of them. */
 int tin_count_role(char **names, tin_role role, int *index);
 
-/* Reads --columns, such as "east,north,4" or "PNEZD", as the indices of x, y and z. */
-tin_status tin_parse_columns(tin_context *context, const char *columns, char **names, int index[3]);
+/* Reads --columns, such as "east,north,4" or "PNEZD", as the indices of x, y and z. Where no height
+ * is needed, two columns will do. */
+tin_status tin_parse_columns(tin_context *context, const char *columns, char **names,
+                             bool needs_no_height, int index[3]);
 
 /* Whether --columns needs a header. */
 bool tin_columns_are_named(const char *columns);

@@ -52,6 +52,8 @@ static tin_status store_row(const reader *r, const double value[3]) {
             OGR_F_SetFieldDouble(feature, r->layout.column[axis], value[axis]);
     OGRGeometryH point = OGR_G_CreateGeometry(wkbPoint25D);
     OGR_G_SetPoint(point, 0, value[0], value[1], value[2]);
+    if (r->samples->options->needs_no_height)
+        OGR_G_FlattenTo2D(point);
     OGR_F_SetGeometryDirectly(feature, point);
     OGR_F_SetFID(feature, (GIntBig)r->lines.number);
     const OGRErr error = OGR_L_SetFeature(r->table, feature);

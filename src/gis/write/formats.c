@@ -39,11 +39,11 @@ static char **extensions_of(GDALDriverH driver) {
     return CSLTokenizeString(extensions ? extensions : "");
 }
 
-static GDALDriverH driver_for_path(const char *path) {
+GDALDriverH tin_driver_for_path(const char *path, bool (*fits)(GDALDriverH driver)) {
     GDALDriverH found = NULL;
     for (int i = 0; i < GDALGetDriverCount() && !found; i++) {
         GDALDriverH driver = GDALGetDriver(i);
-        char **extensions = creates_vectors(driver) ? extensions_of(driver) : NULL;
+        char **extensions = fits(driver) ? extensions_of(driver) : NULL;
         for (char **extension = extensions; extension && *extension; extension++)
             found = ends_with_extension(path, *extension) ? driver : found;
         CSLDestroy(extensions);
@@ -68,7 +68,8 @@ tin_status tin_format_find(tin_context *context, const char *name, const char *p
                            tin_format *format) {
     if (find_known(name, path, format))
         return TIN_OK;
-    GDALDriverH driver = name ? GDALGetDriverByName(name) : driver_for_path(path);
+    GDALDriverH driver =
+        name ? GDALGetDriverByName(name) : tin_driver_for_path(path, creates_vectors);
     if (!creates_vectors(driver) && name)
         return tin_fail(context, TIN_ERROR_OPTION,
                         "-f: \"%s\" is not 2DM, PLY, OBJ, LandXML or a vector format that GDAL can "

@@ -6,6 +6,9 @@
 
 #include <stdio.h>
 
+/* Given no CRS, a GeoPackage would claim to be geographic. */
+#define TIN_NO_CRS_WKT "LOCAL_CS[\"Undefined Cartesian SRS\"]"
+
 typedef enum tin_layering {
     TIN_ONE_LAYER,   /* further layers become sibling files */
     TIN_MANY_LAYERS, /* written all at once */
@@ -26,6 +29,9 @@ typedef struct tin_format {
 /* By `name` if that is given, and else by how `path` ends. */
 tin_status tin_format_find(tin_context *context, const char *name, const char *path,
                            tin_format *format);
+
+/* The first driver that fits, and has the extension of `path`; or NULL. */
+GDALDriverH tin_driver_for_path(const char *path, bool (*fits)(GDALDriverH driver));
 
 bool tin_format_is(const tin_format *format, const char *name);
 

@@ -1,5 +1,7 @@
 #include "gis/write/layers.h"
 
+#include "gis/write/terrain.h"
+
 #include <math.h>
 
 static void add_point(OGRGeometryH geometry, const tin_coordinates *points, size_t i) {
@@ -55,25 +57,10 @@ static double triangle_value(const tin_view *view, size_t triangle, int value) {
     return tin_model_triangle_value(view->model, triangle, (tin_triangle_value)value);
 }
 
-static double rise_toward(const tin_view *view, size_t triangle, const double direction[2]) {
-    return direction[0] * triangle_value(view, triangle, TIN_TRIANGLE_DZ_DX) +
-           direction[1] * triangle_value(view, triangle, TIN_TRIANGLE_DZ_DY);
-}
-
-enum {
-    SLOPE,
-    ASPECT
-};
-
-/* In degrees. The aspect is the downhill direction, clockwise from grid north. */
-static double terrain_angle(const tin_view *view, size_t triangle, int angle) {
-    const double east = rise_toward(view, triangle, view->compass.east);
-    const double north = rise_toward(view, triangle, view->compass.north);
-    const double steepness = hypot(east, north);
-    if (angle == SLOPE)
-        return atan(steepness) * (180 / M_PI);
-    /* On a level triangle, only rounding points anywhere. */
-    return steepness < 1e-10 ? NAN : fmod(atan2(-east, -north) * (180 / M_PI) + 360, 360);
+static double terrain_value(const tin_view *view, size_t triangle, int what) {
+    return tin_terrain_value(&view->compass, (tin_derive)what,
+                             triangle_value(view, triangle, TIN_TRIANGLE_DZ_DX),
+                             triangle_value(view, triangle, TIN_TRIANGLE_DZ_DY));
 }
 
 static bool has_counts(const tin_view *view, int detail) {
@@ -96,12 +83,14 @@ static const tin_field triangle_fields[] = {
     {"nb3", OFTInteger, 2, neighbour_id, NULL},
     {"area", OFTReal, TIN_TRIANGLE_AREA, triangle_value, NULL},
     {"min_angle", OFTReal, TIN_TRIANGLE_MIN_ANGLE_DEG, triangle_value, NULL},
-    {"slope", OFTReal, SLOPE, terrain_angle, NULL},
-    {"aspect", OFTReal, ASPECT, terrain_angle, NULL},
+    {"slope", OFTReal, TIN_DERIVE_SLOPE, terrain_value, NULL},
+    {"aspect", OFTReal, TIN_DERIVE_ASPECT, terrain_value, NULL},
     {"delaunay", OFTInteger, TIN_TRIANGLE_DELAUNAY, triangle_value, NULL},
     {"n_samples", OFTInteger, TIN_TRIANGLE_SITES, triangle_value, has_counts},
     {"rmse", OFTReal, TIN_TRIANGLE_RMSE, triangle_value, has_counts},
     {"max_err", OFTReal, TIN_TRIANGLE_MAX_ERROR, triangle_value, has_counts},
+    {"fit_cond", OFTReal, TIN_TRIANGLE_FIT_CONDITION, triangle_value, has_counts},
+    {"fit_deg", OFTInteger, TIN_TRIANGLE_FIT_DEGREE, triangle_value, has_counts},
     {"in_bounds", OFTInteger, TIN_TRIANGLE_IN_BOUNDS, triangle_value, is_best_effort},
 };
 
@@ -251,15 +240,55 @@ static const tin_field cell_fields[] = {
     {"vertex_id", OFTInteger, 0, cell_vertex_id, NULL},
 };
 
+/* ---- Patches ---- */
+
+static double coefficient(const tin_view *view, size_t triangle, int place) {
+    return view->patches[tin_view_patch_size(view) * triangle + (size_t)place];
+}
+
+static bool has_coefficient(const tin_view *view, int place) {
+    return (size_t)place < tin_view_patch_size(view);
+}
+
+#define COEFFICIENT(n)                                                                             \
+    { "c" #n, OFTReal, (n)-1, coefficient, has_coefficient }
+
+static const tin_field patch_fields[] = {
+    {"tri_id", OFTInteger, 0, own_id, NULL},
+    {"fit_deg", OFTInteger, TIN_TRIANGLE_FIT_DEGREE, triangle_value, NULL},
+    COEFFICIENT(1),
+    COEFFICIENT(2),
+    COEFFICIENT(3),
+    COEFFICIENT(4),
+    COEFFICIENT(5),
+    COEFFICIENT(6),
+    COEFFICIENT(7),
+    COEFFICIENT(8),
+    COEFFICIENT(9),
+    COEFFICIENT(10),
+    COEFFICIENT(11),
+    COEFFICIENT(12),
+    COEFFICIENT(13),
+    COEFFICIENT(14),
+    COEFFICIENT(15),
+    COEFFICIENT(16),
+    COEFFICIENT(17),
+    COEFFICIENT(18),
+    COEFFICIENT(19),
+    COEFFICIENT(20),
+    COEFFICIENT(21),
+};
+
 #define FIELDS(fields) fields, (int)TIN_COUNT_OF(fields)
 
 const tin_layer tin_layers[TIN_LAYER_KINDS] = {
-    {"triangles", wkbPolygon25D, triangle_count, triangle_geometry, FIELDS(triangle_fields)},
-    {"vertices", wkbPoint25D, vertex_count, vertex_geometry, FIELDS(vertex_fields)},
-    {"edges", wkbLineString25D, corner_count, edge_geometry, FIELDS(edge_fields)},
-    {"samples", wkbPoint25D, site_count, site_geometry, FIELDS(site_fields)},
-    {"boundary", wkbPolygon, ring_count, part_geometry, NULL, 0},
-    {"voronoi", wkbPolygon, cell_count, cell_geometry, FIELDS(cell_fields)},
+    {"triangles", wkbPolygon25D, triangle_count, triangle_geometry, FIELDS(triangle_fields), false},
+    {"vertices", wkbPoint25D, vertex_count, vertex_geometry, FIELDS(vertex_fields), false},
+    {"edges", wkbLineString25D, corner_count, edge_geometry, FIELDS(edge_fields), false},
+    {"samples", wkbPoint25D, site_count, site_geometry, FIELDS(site_fields), false},
+    {"boundary", wkbPolygon, ring_count, part_geometry, NULL, 0, false},
+    {"voronoi", wkbPolygon, cell_count, cell_geometry, FIELDS(cell_fields), false},
+    {"patches", wkbPolygon25D, triangle_count, triangle_geometry, FIELDS(patch_fields), true},
 };
 
 static bool is_in_view(const tin_field *field, const tin_view *view) {

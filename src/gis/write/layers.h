@@ -15,6 +15,7 @@ typedef enum tin_layer_kind {
     TIN_LAYER_SAMPLES,
     TIN_LAYER_BOUNDARY,
     TIN_LAYER_VORONOI,
+    TIN_LAYER_PATCHES,
     TIN_LAYER_KINDS
 } tin_layer_kind;
 
@@ -39,14 +40,17 @@ typedef struct tin_view {
     tin_crs crs;
     tin_compass compass;
     tin_coordinates vertices;
-    tin_coordinates sites; /* these two are empty unless their layers were asked for */
+    tin_coordinates sites; /* these three are empty unless their layers were asked for */
     tin_cells cells;
+    double *patches; /* tin_view_patch_size coefficients for each triangle; NaN fills up */
 } tin_view;
 
 /* Clear the view even after a failure. */
 tin_status tin_view_create(tin_session *session, const tin_input *input, const tin_model *model,
                            const tin_promises *promises, unsigned layers, tin_view *view);
 void tin_view_clear(tin_session *session, tin_view *view);
+
+size_t tin_view_patch_size(const tin_view *view);
 
 /* Parts of tin_view_create. Placing copies points into the output CRS; `z` may be NULL. */
 tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,
@@ -69,6 +73,7 @@ typedef struct tin_layer {
     OGRGeometryH (*geometry)(const tin_view *view, size_t slot);
     const tin_field *fields;
     int field_count;
+    bool needs_counts; /* a TIN through the samples does not have it */
 } tin_layer;
 
 extern const tin_layer tin_layers[TIN_LAYER_KINDS];

@@ -3,7 +3,6 @@
 #include "gis/metadata.h"
 
 #include <cpl_string.h>
-#include <errno.h>
 
 /* Part of a database that is open, or was left so by a crash, is in its journal. Closing the last
  * connection folds that in. */
@@ -52,18 +51,49 @@ static tin_status write_prj(const tin_output *output, const tin_view *view, tin_
     return status;
 }
 
+tin_status tin_geojson_name_crs(const tin_output *output, const char *path, tin_crs crs) {
+    tin_context *context = output->session->context;
+    const char *authority = crs ? OSRGetAuthorityName(crs, NULL) : NULL;
+    if (!crs || (authority && EQUAL(authority, "EPSG")) ||
+        CSLFetchBoolean(output->options->layer_options, "RFC7946", FALSE))
+        return TIN_OK;
+    FILE *plain = fopen(path, "rb");
+    FILE *file = NULL;
+    tin_status status = plain && fgetc(plain) == '{' && VSIUnlink(path) == 0
+                            ? tin_file_create(context, path, &file)
+                            : tin_fail_with_errno(context, "writing failed");
+    if (status == TIN_OK) {
+        char *wkt = tin_crs_wkt(crs);
+        char *escaped = CPLEscapeString(wkt, -1, CPLES_BackslashQuotable);
+        fprintf(file, "{\n\"crs\": { \"type\": \"name\", \"properties\": { \"name\": \"%s\" } },",
+                escaped);
+        CPLFree(escaped);
+        CPLFree(wkt);
+        const bool is_copied = tin_file_pour(plain, file);
+        status = tin_file_close(context, file);
+        if (status == TIN_OK && !is_copied)
+            status = tin_fail_with_errno(context, "writing failed");
+    }
+    if (plain)
+        fclose(plain);
+    return status;
+}
+
+tin_status tin_output_begin(tin_output *output) {
+    TIN_TRY(tin_staging_begin(&output->staging));
+    if (!output->extends)
+        return TIN_OK;
+    TIN_TRY(check_not_in_use(output));
+    if (CPLCopyTree(tin_output_staged_path(output, 0).text, tin_output_target(output, 0).text) != 0)
+        return tin_fail_with_errno(output->session->context,
+                                   "it cannot be copied for a safe update");
+    return TIN_OK;
+}
+
 static tin_status write_files(tin_output *output, const tin_view *view, char **metadata) {
     tin_context *context = output->session->context;
     const tin_format *format = &output->format;
-    TIN_TRY(tin_staging_begin(&output->staging));
-    if (output->extends) {
-        TIN_TRY(check_not_in_use(output));
-        tin_gdal_forget(output->session);
-        if (CPLCopyTree(tin_output_staged_path(output, 0).text,
-                        tin_output_target(output, 0).text) != 0)
-            return tin_fail(context, TIN_ERROR_OUTPUT, "it cannot be copied for a safe update: %s",
-                            strerror(errno));
-    }
+    TIN_TRY(tin_output_begin(output));
     tin_format vector = *format;
     if (format->write_mesh)
         TIN_TRY(write_mesh_file(output, view));

@@ -59,4 +59,13 @@ bool tin_output_owns_companions(const tin_output *output, tin_layer_kind kind);
 /* The container that is at the output's place now, or NULL. */
 GDALDatasetH tin_output_open_earlier(const tin_output *output, unsigned flags);
 
+/* Makes the staging folder, with a copy of the container that is extended. */
+tin_status tin_output_begin(tin_output *output);
+
+/* The GeoJSON driver names a CRS only by its EPSG code, and with none readers assume degrees. */
+tin_status tin_geojson_name_crs(const tin_output *output, const char *path, tin_crs crs);
+
+/* Those that can be read. A NULL name means the first. */
+size_t tin_count_features(const char *path, const char *layer_name);
+
 #endif

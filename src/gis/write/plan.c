@@ -200,16 +200,10 @@ tin_status tin_output_plan(tin_session *session, const char *path, const tin_wri
     return tin_blame(session, path, plan(output));
 }
 
-static bool is_part_of(const tin_source *source, const char *path) {
-    for (char **file = source->files; file && *file; file++)
-        if (tin_same_file(*file, path))
-            return true;
-    return false;
-}
-
 static const char *clash_with(const tin_output *output, const tin_source *source) {
     for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++) {
-        if (!writes(output, kind) || !is_part_of(source, tin_output_target(output, kind).text))
+        if (!writes(output, kind) ||
+            !tin_source_has_file(source, tin_output_target(output, kind).text))
             continue;
         if (!output->extends)
             return output->file_name[kind];
@@ -227,14 +221,11 @@ tin_status tin_output_spare_input(const tin_output *output, const tin_source *so
         CSLTokenizeString(output->format.companions ? output->format.companions : "");
     for (char **extension = companions; !clash && extension && *extension; extension++) {
         const char *name = CPLResetExtension(output->file_name[0], *extension);
-        if (is_part_of(source, tin_staging_target(&output->staging, name).text))
+        if (tin_source_has_file(source, tin_staging_target(&output->staging, name).text))
             clash = CPLResetExtension(output->file_name[0], *extension);
     }
     CSLDestroy(companions);
     if (clash)
-        return tin_fail(
-            output->session->context, TIN_ERROR_OUTPUT,
-            "%s: %s belongs to the input %s, which is never overwritten; choose another name",
-            output->path, clash, source->path);
+        return tin_source_refuse_overwrite(output->session->context, source, output->path, clash);
     return TIN_OK;
 }

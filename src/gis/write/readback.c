@@ -65,12 +65,12 @@ static tin_status check_triangles(const tin_output *output, const tin_view *view
     return status;
 }
 
-static size_t count_features(const char *path, const char *name) {
+size_t tin_count_features(const char *path, const char *layer_name) {
     GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR, NULL, NULL, NULL);
     if (!dataset)
         return 0;
-    OGRLayerH layer =
-        name ? GDALDatasetGetLayerByName(dataset, name) : GDALDatasetGetLayer(dataset, 0);
+    OGRLayerH layer = layer_name ? GDALDatasetGetLayerByName(dataset, layer_name)
+                                 : GDALDatasetGetLayer(dataset, 0);
     size_t count = 0;
     for (OGRFeatureH feature = NULL; layer && (feature = OGR_L_GetNextFeature(layer)); count++)
         OGR_F_Destroy(feature);
@@ -93,7 +93,7 @@ tin_status tin_check_written(const tin_output *output, const tin_view *view, tin
         status = tin_fail(session->context, TIN_ERROR_OUTPUT,
                           "%s cannot hold it, for it does not read back: %s", output->format.name,
                           tin_context_message(session->context));
-    const size_t count = has_triangles ? tin.count : count_features(path.text, name);
+    const size_t count = has_triangles ? tin.count : tin_count_features(path.text, name);
     if (status == TIN_OK && count != feature_count)
         status = tin_fail(session->context, TIN_ERROR_OUTPUT, "as %s, %zu of %zu %s read back",
                           output->format.name, count, feature_count, tin_layers[kind].name);

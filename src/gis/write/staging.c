@@ -96,16 +96,6 @@ tin_path tin_staging_target(const tin_staging *staging, const char *name) {
     return target;
 }
 
-static char **names_in(const char *folder) {
-    char **all = VSIReadDir(folder);
-    char **names = NULL;
-    for (char **name = all; name && *name; name++)
-        if (!EQUAL(*name, ".") && !EQUAL(*name, ".."))
-            names = CSLAddString(names, *name);
-    CSLDestroy(all);
-    return names;
-}
-
 static bool flush_to_disk(const char *path) {
     const int file = open(path, O_RDONLY | O_CLOEXEC);
     const bool flushed = file >= 0 && (fsync(file) == 0 || errno == EINVAL);
@@ -129,7 +119,7 @@ static tin_status swap_in(const tin_staging *staging, const char *from, char **s
     tin_context *context = staging->session->context;
     const tin_path folder = real_folder(staging);
     const tin_path old = tin_path_join(staging->work.text, "old");
-    char **names = names_in(from);
+    char **names = tin_folder_names(from);
     tin_status status = TIN_OK;
     for (char **name = names; name && *name && status == TIN_OK; name++)
         if (!flush_to_disk(tin_path_join(from, *name).text))
@@ -202,7 +192,7 @@ static bool keep_other_members(const tin_staging *staging, const char *new_root,
 }
 
 static bool pack(const tin_staging *staging, const char *packed, char **stale) {
-    char **names = names_in(staging->fresh.text);
+    char **names = tin_folder_names(staging->fresh.text);
     tin_path folder =
         staging->delivery == TIN_DELIVER_GZIP ? tin_path_join(packed, "") : staging->folder;
     bool done = true;
@@ -215,7 +205,6 @@ static bool pack(const tin_staging *staging, const char *packed, char **stale) {
                    staging->folder.text + strlen("/vsizip/") + strlen(staging->archive.text),
                    sizeof folder.text);
     }
-    CPLSetThreadLocalConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
     for (char **name = names; done && name && *name; name++) {
         tin_path target = tin_path_join(folder.text, *name);
         if (is_gzipped(staging, *name)) {

@@ -22,8 +22,7 @@ typedef struct writer {
 } writer;
 
 static tin_status driver_failed(const writer *w, const char *doing) {
-    const bool is_out_of_room = errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
-    const char *cause = is_out_of_room ? strerror(errno) : tin_gdal_cause(w->session);
+    const char *cause = tin_is_out_of_room() ? strerror(errno) : tin_gdal_cause(w->session);
     return tin_fail(w->session->context, TIN_ERROR_OUTPUT, "%s as %s failed: %s", doing,
                     w->format->name, cause);
 }
@@ -75,9 +74,9 @@ static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *
             return driver_failed(w, "replacing a layer");
     char **options = layer_options(w);
     tin_crs crs = w->spells_geometry ? NULL : tin_crs_copy(w->view->crs);
-    /* Given none, a GeoPackage would claim to be geographic. */
+
     if (!crs && tin_format_is(w->format, "GPKG"))
-        crs = OSRNewSpatialReference("LOCAL_CS[\"Undefined Cartesian SRS\"]");
+        crs = OSRNewSpatialReference(TIN_NO_CRS_WKT);
     *target = GDALDatasetCreateLayer(w->dataset, name, crs,
                                      w->spells_geometry ? wkbNone : layer->geometry_type, options);
     CSLDestroy(options);
@@ -190,36 +189,6 @@ static tin_status write_layers(writer *w, unsigned layers) {
     return TIN_OK;
 }
 
-/* The GeoJSON driver names a CRS only by its EPSG code, and with none readers assume degrees. */
-static tin_status insert_geojson_crs(const writer *w, const char *path) {
-    tin_context *context = w->session->context;
-    tin_crs crs = w->view->crs;
-    const char *authority = crs ? OSRGetAuthorityName(crs, NULL) : NULL;
-    if (!tin_format_is(w->format, "GeoJSON") || !crs || (authority && EQUAL(authority, "EPSG")) ||
-        CSLFetchBoolean(w->output->options->layer_options, "RFC7946", FALSE))
-        return TIN_OK;
-    FILE *plain = fopen(path, "rb");
-    FILE *file = NULL;
-    tin_status status = plain && fgetc(plain) == '{' && VSIUnlink(path) == 0
-                            ? tin_file_create(context, path, &file)
-                            : driver_failed(w, "writing");
-    if (status == TIN_OK) {
-        char *wkt = tin_crs_wkt(crs);
-        char *escaped = CPLEscapeString(wkt, -1, CPLES_BackslashQuotable);
-        fprintf(file, "{\n\"crs\": { \"type\": \"name\", \"properties\": { \"name\": \"%s\" } },",
-                escaped);
-        CPLFree(escaped);
-        CPLFree(wkt);
-        const bool is_copied = tin_file_pour(plain, file);
-        status = tin_file_close(context, file);
-        if (status == TIN_OK && !is_copied)
-            status = driver_failed(w, "writing");
-    }
-    if (plain)
-        fclose(plain);
-    return status;
-}
-
 /* Frees the file in memory, and stores it only if `status` is good. */
 static tin_status move_to_disk(tin_context *context, tin_status status, const char *from,
                                const char *to) {
@@ -281,9 +250,10 @@ tin_status tin_write_vector_file(const tin_output *output, const tin_format *for
     CPLSetThreadLocalConfigOption("DXF_WRITE_HATCH", NULL);
     CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", NULL);
     TIN_TRY(status);
-    if (tin_gdal_failed(w.session) || errno == ENOSPC || errno == EFBIG || errno == EDQUOT)
+    if (tin_gdal_failed(w.session) || tin_is_out_of_room())
         return driver_failed(&w, "writing");
-    TIN_TRY(insert_geojson_crs(&w, path.text));
+    if (tin_format_is(format, "GeoJSON"))
+        TIN_TRY(tin_geojson_name_crs(output, path.text, view->crs));
     for (tin_layer_kind kind = first; kind < TIN_LAYER_KINDS && !is_trusted(&w); kind++)
         if (layers & (1U << kind))
             TIN_TRY(tin_check_written(output, view, kind, w.written[kind], metadata));

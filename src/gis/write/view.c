@@ -1,4 +1,7 @@
+#include "base/parallel.h"
 #include "gis/write/layers.h"
+
+#include <math.h>
 
 tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,
                           const double *z, size_t count, tin_coordinates *points) {
@@ -27,6 +30,23 @@ tin_status tin_view_place(tin_session *session, const tin_view *view, const doub
     return TIN_OK;
 }
 
+size_t tin_view_patch_size(const tin_view *view) {
+    const size_t degree = view->promises->build.fit_degree;
+    return (degree + 1) * (degree + 2) / 2;
+}
+
+static void fit_patches(void *shared, size_t begin, size_t end, unsigned worker) {
+    const tin_view *view = shared;
+    const size_t size = tin_view_patch_size(view);
+    (void)worker;
+    for (size_t triangle = begin; triangle < end; triangle++) {
+        double coefficients[TIN_MAX_PATCH_SIZE];
+        const size_t count = tin_model_patch(view->model, triangle, coefficients);
+        for (size_t i = 0; i < size; i++)
+            view->patches[size * triangle + i] = i < count ? coefficients[i] : NAN;
+    }
+}
+
 tin_status tin_view_create(tin_session *session, const tin_input *input, const tin_model *model,
                            const tin_promises *promises, unsigned layers, tin_view *view) {
     *view = (tin_view){.model = model,
@@ -34,11 +54,12 @@ tin_status tin_view_create(tin_session *session, const tin_input *input, const t
                        .promises = promises,
                        .crs = input->output ? input->output : input->working,
                        .compass = tin_crs_compass(input->working)};
-    if (input->output)
-        tin_say(session, TIN_WARNING,
-                "the vertices are written as longitude and latitude; the promises, areas, angles "
-                "and slopes hold in the projected CRS %s",
-                tin_crs_describe(input->working).text);
+    if (layers & (1U << TIN_LAYER_PATCHES) && !promises->is_through_samples) {
+        const size_t triangles = tin_model_triangle_count(model);
+        TIN_TRY(
+            tin_resize(session->context, &view->patches, triangles * tin_view_patch_size(view)));
+        TIN_TRY(tin_parallel_for(session->context, triangles, 256, fit_patches, view));
+    }
     TIN_TRY(tin_view_place(session, view, tin_model_xy(model), tin_model_z(model),
                            tin_model_vertex_count(model), &view->vertices));
     if (layers & (1U << TIN_LAYER_VORONOI))
@@ -54,4 +75,5 @@ void tin_view_clear(tin_session *session, tin_view *view) {
     tin_release(session->context, view->sites.x);
     tin_release(session->context, view->cells.corners.x);
     tin_release(session->context, view->cells.cell);
+    tin_release(session->context, view->patches);
 }

@@ -152,8 +152,8 @@ tin_status tin_html_histograms(FILE *file, tin_context *context, const tin_findi
     const size_t triangles = tin_findings_triangle_count(findings);
     const bool has_counts =
         !findings->promises->is_through_samples && (model || findings->stored->claimed);
-    const bool has_residuals =
-        model && tin_verdict_figure(findings->verdict, TIN_FIGURE_REMOVED_SITES) != 0;
+    const bool has_residuals = model && !findings->surface &&
+                               tin_verdict_figure(findings->verdict, TIN_FIGURE_REMOVED_SITES) != 0;
     const histogram histograms[] = {
         {model ? "Samples per triangle" : "Samples per triangle, by n_samples", "triangles",
          WHOLE_NUMBERS, has_counts ? triangles : 0, sites_of, bounds->min_samples,

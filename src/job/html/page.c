@@ -139,6 +139,12 @@ static void put_promises(FILE *file, const tin_findings *findings) {
                                tin_verdict_figure(v, TIN_FIGURE_SITES_MAX)),
                     FAULT(TOO_FEW_SITES) | FAULT(TOO_MANY_SITES) | FAULT(WRONG_COUNT));
     }
+    if (bounds->max_condition > 0 && !promises->is_through_samples)
+        put_promise(file, v,
+                    CPLSPrintf("No condition number at degree %u is over %.9g", bounds->fit_degree,
+                               bounds->max_condition),
+                    CPLSPrintf("At most %.6g", tin_verdict_figure(v, TIN_FIGURE_CONDITION_MAX)),
+                    FAULT(CONDITION));
     if (bounds->max_degree > 0)
         put_promise(file, v, CPLSPrintf("No vertex has over %u edges", bounds->max_degree),
                     CPLSPrintf("At most %.0f", tin_verdict_figure(v, TIN_FIGURE_MAX_DEGREE)),
@@ -165,7 +171,9 @@ static void put_verdict(FILE *file, const tin_findings *findings) {
     put_element(file,
                 passed ? "<p class=\"verdict holds\">Every promise holds for "
                        : "<p class=\"verdict broken\">A promise is broken in ",
-                findings->path, "</p>\n");
+                findings->surface ? CPLSPrintf("the mesh under %s", findings->path)
+                                  : findings->path,
+                "</p>\n");
     put_promises(file, findings);
 }
 

@@ -1,0 +1,187 @@
+/* Cells go into a tiled GeoTIFF, block by block. Any other format is copied from that. */
+#include "gis/write/raster.h"
+
+#include <cpl_string.h>
+#include <errno.h>
+#include <math.h>
+
+enum {
+    BLOCK_HEIGHT = 256, /* one row of tiles */
+    BLOCK_WIDTH = 4096
+};
+
+typedef struct painter {
+    tin_raster *raster;
+    const tin_terrain *terrain;
+    const tin_grid *grid;
+    tin_crs crs;
+    GDALDatasetH dataset;
+    double *buffer;  /* x, y and z of a block */
+    size_t mistaken; /* cells whose value is the one that means nodata */
+} painter;
+
+static tin_status gdal_failed(const tin_raster *raster) {
+    return tin_fail(raster->session->context, TIN_ERROR_OUTPUT, "writing as %s failed: %s",
+                    GDALGetDriverShortName(raster->driver),
+                    tin_is_out_of_room() ? strerror(errno) : tin_gdal_cause(raster->session));
+}
+
+static char **tiff_options(const tin_raster *raster, char **given) {
+    char **options = CSLTokenizeString("TILED=YES COMPRESS=DEFLATE BIGTIFF=IF_SAFER");
+    options = CSLSetNameValue(options, "NUM_THREADS",
+                              CPLSPrintf("%u", raster->session->context->threads));
+    if (!CSLFetchNameValue(given, "COMPRESS")) {
+        options =
+            CSLSetNameValue(options, "PREDICTOR", GDALDataTypeIsInteger(raster->type) ? "2" : "3");
+        options = CSLSetNameValue(options, "ZLEVEL", "1"); /* higher ones gain little on floats */
+    }
+    return CSLMerge(options, given);
+}
+
+static tin_status settle_values(painter *p, double *values, size_t count) {
+    tin_raster *raster = p->raster;
+    for (size_t i = 0; i < count; i++) {
+        if (isnan(values[i])) {
+            values[i] = raster->nodata;
+            continue;
+        }
+        int is_clamped = false;
+        const double stored =
+            raster->type == GDT_Float64
+                ? values[i]
+                : GDALAdjustValueToDataType(raster->type, values[i], &is_clamped, NULL);
+        if (is_clamped)
+            return tin_fail(raster->session->context, TIN_ERROR_OUTPUT,
+                            "%s cannot hold the value %.9g; choose another -ot",
+                            GDALGetDataTypeName(raster->type), values[i]);
+        p->mistaken += stored == raster->nodata;
+        raster->valid_cells++;
+        values[i] = stored;
+    }
+    return TIN_OK;
+}
+
+static tin_status paint_block(painter *p, int left, int top) {
+    const tin_grid *grid = p->grid;
+    const int width = MIN(BLOCK_WIDTH, grid->width - left);
+    const int height = MIN(BLOCK_HEIGHT, grid->height - top);
+    const size_t count = (size_t)width * (size_t)height;
+    const tin_coordinates centres = {p->buffer, p->buffer + count, p->buffer + 2 * count, count};
+    size_t i = 0;
+    for (int row = top; row < top + height; row++) {
+        for (int column = left; column < left + width; column++, i++) {
+            centres.x[i] = grid->corner.x + (column + 0.5) * grid->cell.x;
+            centres.y[i] = grid->corner.y - (row + 0.5) * grid->cell.y;
+        }
+    }
+    TIN_TRY(tin_terrain_sample(p->raster->session, p->terrain, p->crs, centres, centres.z));
+    TIN_TRY(settle_values(p, centres.z, count));
+    const CPLErr error = GDALRasterIO(GDALGetRasterBand(p->dataset, 1), GF_Write, left, top, width,
+                                      height, centres.z, width, height, GDT_Float64, 0, 0);
+    /* Else finished tiles pile up in GDAL's cache. */
+    if (error == CE_None && left + width == grid->width)
+        GDALFlushRasterCache(GDALGetRasterBand(p->dataset, 1));
+    return error != CE_None || tin_gdal_failed(p->raster->session) ? gdal_failed(p->raster)
+                                                                   : TIN_OK;
+}
+
+static void describe(const painter *p) {
+    const tin_grid *grid = p->grid;
+    GDALRasterBandH band = GDALGetRasterBand(p->dataset, 1);
+    GDALSetGeoTransform(
+        p->dataset, (double[]){grid->corner.x, grid->cell.x, 0, grid->corner.y, 0, -grid->cell.y});
+    if (p->crs)
+        GDALSetSpatialRef(p->dataset, p->crs);
+    GDALSetRasterNoDataValue(band, p->raster->nodata);
+    GDALSetDescription(band, tin_derive_name(p->terrain->what));
+}
+
+static tin_status paint(painter *p) {
+    tin_context *context = p->raster->session->context;
+    const tin_grid *grid = p->grid;
+    describe(p);
+    TIN_TRY(tin_resize(context, &p->buffer,
+                       (size_t)3 * (size_t)MIN(BLOCK_WIDTH, grid->width) * BLOCK_HEIGHT));
+    for (int top = 0; top < grid->height; top += BLOCK_HEIGHT) {
+        for (int left = 0; left < grid->width; left += BLOCK_WIDTH) {
+            TIN_TRY(tin_report_progress(context, "write", (double)top / grid->height));
+            TIN_TRY(paint_block(p, left, top));
+        }
+    }
+    return TIN_OK;
+}
+
+static tin_status write_tiff(painter *p, const char *path, char **given) {
+    tin_raster *raster = p->raster;
+    char **options = tiff_options(raster, given);
+    p->dataset = GDALCreate(GDALGetDriverByName("GTiff"), path, p->grid->width, p->grid->height, 1,
+                            raster->type, options);
+    CSLDestroy(options);
+    if (!p->dataset)
+        return gdal_failed(raster);
+    const tin_status status = paint(p);
+    tin_release(raster->session->context, p->buffer);
+    GDALClose(p->dataset);
+    TIN_TRY(status);
+    return tin_gdal_failed(raster->session) || tin_is_out_of_room() ? gdal_failed(raster) : TIN_OK;
+}
+
+/* Not every driver notices a failed write, so the copy's last row is read again. */
+static bool reads_back(const char *path) {
+    GDALDatasetH copy = GDALOpenEx(path, GDAL_OF_RASTER, NULL, NULL, NULL);
+    double last = 0;
+    const bool is_whole =
+        copy && GDALGetRasterCount(copy) > 0 &&
+        GDALRasterIO(GDALGetRasterBand(copy, 1), GF_Read, GDALGetRasterXSize(copy) - 1,
+                     GDALGetRasterYSize(copy) - 1, 1, 1, &last, 1, 1, GDT_Float64, 0, 0) == CE_None;
+    if (copy)
+        GDALClose(copy);
+    return is_whole;
+}
+
+static tin_status convert(const tin_raster *raster, const char *from, const char *to) {
+    tin_session *session = raster->session;
+    GDALDatasetH tiff = GDALOpenEx(from, GDAL_OF_RASTER, NULL, NULL, NULL);
+    GDALDatasetH copy =
+        tiff ? GDALCreateCopy(raster->driver, to, tiff, FALSE, raster->options->creation_options,
+                              tin_gdal_progress, session->context)
+             : NULL;
+    if (copy)
+        GDALClose(copy);
+    if (tiff)
+        GDALClose(tiff);
+    TIN_TRY(tin_check_cancel(session->context));
+    return !copy || tin_gdal_failed(session) || tin_is_out_of_room() || !reads_back(to)
+               ? gdal_failed(raster)
+               : TIN_OK;
+}
+
+static tin_status write_staged(painter *p) {
+    tin_raster *raster = p->raster;
+    tin_staging *staging = &raster->staging;
+    TIN_TRY(tin_staging_begin(staging));
+    const tin_path path = tin_path_join(staging->fresh.text, staging->name.text);
+    tin_gdal_forget(raster->session);
+    errno = 0;
+    if (raster->driver == GDALGetDriverByName("GTiff"))
+        return write_tiff(p, path.text, raster->options->creation_options);
+    const tin_path interim = tin_path_join(staging->work.text, "cells.tif");
+    TIN_TRY(write_tiff(p, interim.text, NULL));
+    return convert(raster, interim.text, path.text);
+}
+
+tin_status tin_raster_write(tin_raster *raster, const tin_terrain *terrain, const tin_grid *grid,
+                            tin_crs crs) {
+    painter p = {.raster = raster, .terrain = terrain, .grid = grid, .crs = crs};
+    TIN_TRY(tin_blame(raster->session, raster->path, write_staged(&p)));
+    if (raster->valid_cells == 0)
+        tin_say(raster->session, TIN_WARNING,
+                "%s: every cell is nodata; -te and -tr are in the units of %s", raster->path,
+                crs ? tin_crs_describe(crs).text : "the samples");
+    if (p.mistaken > 0)
+        tin_say(
+            raster->session, TIN_WARNING,
+            "%s: %zu cells have the value %.9g, which also means nodata; choose another -a_nodata",
+            raster->path, p.mistaken, raster->nodata);
+    return TIN_OK;
+}

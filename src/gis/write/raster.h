@@ -1,0 +1,42 @@
+/* Writes a surface as a raster, so that it appears whole or not at all. */
+#ifndef TIN_GIS_WRITE_RASTER_H
+#define TIN_GIS_WRITE_RASTER_H
+
+#include "gis/write/grid.h"
+#include "gis/write/output.h"
+#include "gis/write/terrain.h"
+
+typedef struct tin_raster_options {
+    tin_grid_options grid;
+    char **creation_options;
+    const char *data_type;
+    const char *nodata;
+} tin_raster_options;
+
+typedef struct tin_raster {
+    tin_session *session;
+    const tin_raster_options *options;
+    const char *path;
+    GDALDriverH driver;
+    GDALDataType type;
+    double nodata;
+    tin_staging staging;
+    size_t valid_cells;
+} tin_raster;
+
+/* By `name` if that is given, and else by how `path` ends. */
+tin_status tin_raster_driver(tin_context *context, const char *name, const char *path,
+                             GDALDriverH *driver);
+
+/* The steps, in order. Clear the raster even after a failure. */
+tin_status tin_raster_plan(tin_session *session, const char *path, const tin_write_options *writing,
+                           const tin_raster_options *options, tin_derive what, tin_raster *raster);
+tin_status tin_raster_write(tin_raster *raster, const tin_terrain *terrain, const tin_grid *grid,
+                            tin_crs crs);
+/* Fails if a file that was written, or the main one if none is yet, would replace part of `source`.
+ */
+tin_status tin_raster_spare_input(const tin_raster *raster, const tin_source *source);
+tin_status tin_raster_commit(tin_raster *raster);
+void tin_raster_clear(tin_raster *raster);
+
+#endif

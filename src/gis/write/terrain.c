@@ -1,0 +1,69 @@
+#include "gis/write/terrain.h"
+
+#include <math.h>
+
+const char *tin_derive_name(tin_derive what) {
+    static const char *const names[] = {"height", "slope", "aspect", "hillshade"};
+    return names[what];
+}
+
+double tin_terrain_value(const tin_compass *compass, tin_derive what, double dz_dx, double dz_dy) {
+    const double east = compass->east[0] * dz_dx + compass->east[1] * dz_dy;
+    const double north = compass->north[0] * dz_dx + compass->north[1] * dz_dy;
+    const double steepness = sqrt(east * east + north * north);
+    if (isnan(steepness) || what == TIN_DERIVE_SLOPE)
+        return atan(steepness) * (180 / M_PI);
+    if (what == TIN_DERIVE_HILLSHADE) {
+        const double light = (M_SQRT1_2 + (east - north) / 2) / sqrt(1 + steepness * steepness);
+        return round(1 + 254 * fmax(light, 0));
+    }
+    /* On level ground, only rounding points anywhere. */
+    return steepness < 1e-10 ? NAN : fmod(atan2(-east, -north) * (180 / M_PI) + 360, 360);
+}
+
+/* Heights go back into `crs` only where both systems define them. */
+static tin_status convert_heights(tin_session *session, tin_crs working, tin_crs crs,
+                                  tin_coordinates points) {
+    if (tin_crs_height_unit(working) == 0 || tin_crs_height_unit(crs) == 0 ||
+        tin_crs_equal(working, crs))
+        return TIN_OK;
+    double *z = tin_allocate(session->context, points.count, sizeof *z);
+    if (!z)
+        return TIN_ERROR_MEMORY;
+    tin_coordinates inside = {points.x, points.y, z, 0};
+    for (size_t i = 0; i < points.count; i++) {
+        inside.x[inside.count] = points.x[i];
+        inside.y[inside.count] = points.y[i];
+        z[inside.count] = points.z[i];
+        if (!isnan(points.z[i]))
+            inside.count++;
+    }
+    const tin_status status = tin_transform(session, working, crs, inside);
+    for (size_t i = 0, next = 0; i < points.count; i++)
+        points.z[i] = isnan(points.z[i]) ? NAN : z[next++];
+    tin_release(session->context, z);
+    return status;
+}
+
+tin_status tin_terrain_sample(tin_session *session, const tin_terrain *terrain, tin_crs crs,
+                              tin_coordinates points, double *derived) {
+    const size_t count = points.count;
+    const bool is_placed = crs && terrain->working;
+    for (size_t i = 0; i < count; i++)
+        points.z[i] = 0;
+    if (is_placed)
+        TIN_TRY(tin_transform(session, crs, terrain->working, points));
+    double *gradient = NULL;
+    if (terrain->what != TIN_DERIVE_HEIGHT)
+        TIN_TRY(tin_resize(session->context, &gradient, 2 * count));
+    tin_status status =
+        tin_surface_evaluate(session->context, terrain->surface, points.x, points.y, count,
+                             points.z, gradient, gradient ? gradient + count : NULL);
+    if (status == TIN_OK && is_placed)
+        status = convert_heights(session, terrain->working, crs, points);
+    const tin_compass compass = tin_crs_compass(terrain->working);
+    for (size_t i = 0; status == TIN_OK && gradient && i < count; i++)
+        derived[i] = tin_terrain_value(&compass, terrain->what, gradient[i], gradient[count + i]);
+    tin_release(session->context, gradient);
+    return status;
+}
