@@ -182,7 +182,7 @@ def test_exact_transformation_is_silent():
 def test_prj_in_a_legacy_code_page():
     prj = Path(write_layer("in.shp")).with_suffix(".prj")
     prj.write_bytes(prj.read_bytes().replace(b"ETRS_1989_UTM_Zone_32N", b"Zone \xe9tendue"))
-    run("build", "in.shp", "tin.gpkg")
+    assert "Zone étendue" in run("build", "in.shp", "tin.gpkg").stdout.decode()
     assert written_crs("tin.gpkg").GetName() == "Zone étendue"
     run("verify", "tin.gpkg", "in.shp")
 

@@ -1,6 +1,7 @@
 """What is written, in each format."""
 import gzip
 import json
+import os
 import re
 import struct
 import zipfile
@@ -190,3 +191,29 @@ def test_shapefile_without_extension_is_a_folder(clean):
     assert Path("out/triangles.shp").exists()
     assert mesh_of("in.csv", "-f", "GeoJSON", output="plain") == clean
     run("verify", "out", "in.csv", "--min-samples", 10)
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
+def test_shapefile_keeps_large_and_tiny_reals(scale):
+    write_csv(points=(np.array(scatter(120, (0, 0))) * scale).tolist())
+    for output in ("tin.shp", "tin.gpkg"):
+        assert "GDAL" not in run("build", "in.csv", output, "--layers", "patches").errors
+        assert "GDAL" not in run("fit", "in.csv", "at_" + output, "--at", "in.csv").errors
+    for path, layer, names in (
+        ("tin.shp", "triangles", ["area", "fit_cond", "rmse"]),
+        ("tin_patches.shp", "patches", ["c1", "c10"]),
+        ("at_tin.shp", "fitted", ["x", "z_fit"]),
+    ):
+        exact = features("at_tin.gpkg" if layer == "fitted" else "tin.gpkg", layer)
+        assert [[f[n] for n in names] for f in features(path)] == [
+            [f[n] for n in names] for f in exact
+        ]
+
+
+def test_names_in_a_legacy_code_page_give_valid_files():
+    name = os.fsdecode(b"H\xf6he")
+    run("build", write_csv(name + ".csv"), "tin.xml", "-nln", name, "--report", "r.json")
+    assert ElementTree.parse("tin.xml").find(".//{*}Surface").get("name") == "Höhe"
+    assert json.loads(Path("r.json").read_text())["inputs"][0]["path"] == "Höhe.csv"
+    run("info", name + ".csv", "--report", "r.html")
+    assert "H&#246;he.csv" in Path("r.html").read_text()

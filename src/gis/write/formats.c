@@ -1,6 +1,7 @@
 #include "gis/write/formats.h"
 
 #include <cpl_string.h>
+#include <math.h>
 
 /* Where an extension has several drivers, the one named here wins. */
 static const tin_format known[] = {
@@ -98,4 +99,23 @@ tin_status tin_format_find(tin_context *context, const char *name, const char *p
 
 bool tin_format_is(const tin_format *format, const char *name) {
     return EQUAL(format->name, name);
+}
+
+void tin_magnitudes_add(tin_magnitudes *sizes, double value) {
+    if (value == 0 || !isfinite(value))
+        return;
+    sizes->least = sizes->most > 0 ? fmin(sizes->least, fabs(value)) : fabs(value);
+    sizes->most = fmax(sizes->most, fabs(value));
+}
+
+/* Values far below the largest, such as residuals of mere rounding, get fewer than 17 digits. */
+void tin_fit_dbf_field(OGRFieldDefnH field, tin_magnitudes sizes) {
+    if (sizes.most == 0)
+        return;
+    const int widest = 254;
+    const int whole = (int)floor(log10(sizes.most)) + 1;
+    const int smallest = MAX((int)floor(log10(sizes.least)) + 1, whole - 12);
+    const int decimals = MIN(MAX(17 - smallest, 1), widest / 2);
+    OGR_Fld_SetWidth(field, MIN(MAX(whole, 1) + decimals + 3, widest));
+    OGR_Fld_SetPrecision(field, decimals);
 }

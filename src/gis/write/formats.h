@@ -35,6 +35,17 @@ GDALDriverH tin_driver_for_path(const char *path, bool (*fits)(GDALDriverH drive
 
 bool tin_format_is(const tin_format *format, const char *name);
 
+/* The sizes of a field's values, 0 and NaN aside. It starts zeroed. */
+typedef struct tin_magnitudes {
+    double least;
+    double most;
+} tin_magnitudes;
+
+void tin_magnitudes_add(tin_magnitudes *sizes, double value);
+
+/* A shapefile stores a real as text of fixed width and decimals. This makes room for all. */
+void tin_fit_dbf_field(OGRFieldDefnH field, tin_magnitudes sizes);
+
 /* A failed write shows in ferror. */
 void tin_write_2dm(FILE *file, const tin_view *view, const char *name);
 void tin_write_dxf(FILE *file, const tin_view *view, const char *name);

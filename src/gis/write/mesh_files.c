@@ -1,4 +1,5 @@
 /* The mesh formats of surveyors and modellers. Text has every digit and no exponent. */
+#include "gis/text/lines.h"
 #include "gis/write/formats.h"
 
 #include <cpl_string.h>
@@ -111,7 +112,9 @@ void tin_write_ply(FILE *file, const tin_view *view, const char *name) {
 }
 
 static void print_attribute(FILE *file, const char *key, const char *value) {
-    char *escaped = CPLEscapeString(value, -1, CPLES_XML);
+    char *text = tin_span_to_utf8((tin_span){value, value + strlen(value)});
+    char *escaped = CPLEscapeString(text, -1, CPLES_XML);
+    CPLFree(text);
     fprintf(file, " %s=\"%s\"", key, escaped);
     CPLFree(escaped);
 }

@@ -207,10 +207,30 @@ static char **translation_arguments(const tin_places *places, const tin_output *
     return arguments;
 }
 
+static void fit_reals_to_dbf(OGRLayerH layer) {
+    OGRFeatureDefnH fields = OGR_L_GetLayerDefn(layer);
+    for (int i = 0; i < OGR_FD_GetFieldCount(fields); i++) {
+        OGRFieldDefnH old = OGR_FD_GetFieldDefn(fields, i);
+        if (OGR_Fld_GetType(old) != OFTReal || OGR_Fld_GetWidth(old) > 0)
+            continue;
+        tin_magnitudes sizes = {0};
+        OGR_L_ResetReading(layer);
+        for (OGRFeatureH feature = NULL; (feature = OGR_L_GetNextFeature(layer));
+             OGR_F_Destroy(feature))
+            tin_magnitudes_add(&sizes, OGR_F_GetFieldAsDouble(feature, i));
+        OGRFieldDefnH sized = OGR_Fld_Create(OGR_Fld_GetNameRef(old), OFTReal);
+        tin_fit_dbf_field(sized, sizes);
+        OGR_L_AlterFieldDefn(layer, i, sized, ALTER_WIDTH_PRECISION_FLAG);
+        OGR_Fld_Destroy(sized);
+    }
+}
+
 static tin_status write_staged(const tin_places *places, tin_output *output) {
     tin_session *session = places->session;
     TIN_TRY(tin_output_begin(output));
     const tin_path path = tin_output_staged_path(output, 0);
+    if (tin_format_is(&output->format, "ESRI Shapefile"))
+        fit_reals_to_dbf(GDALDatasetGetLayer(places->table, 0));
     char **arguments = translation_arguments(places, output);
     tin_gdal_forget(session);
     errno = 0;

@@ -57,12 +57,23 @@ static char **layer_options(const writer *w) {
     return w->spells_geometry ? CSLSetNameValue(options, "GEOMETRY", NULL) : options;
 }
 
-static tin_status add_field(const writer *w, OGRLayerH target, const char *name,
-                            OGRFieldType type) {
+static tin_status add_field(const writer *w, OGRLayerH target, const char *name, OGRFieldType type,
+                            tin_magnitudes sizes) {
     OGRFieldDefnH field = OGR_Fld_Create(name, type);
+    tin_fit_dbf_field(field, sizes);
     const OGRErr error = OGR_L_CreateField(target, field, TRUE);
     OGR_Fld_Destroy(field);
     return error == OGRERR_NONE ? TIN_OK : driver_failed(w, "creating a field");
+}
+
+/* Only a shapefile needs to know them. Every slot of a layer with reals holds a feature. */
+static tin_magnitudes magnitudes_of(const writer *w, const tin_layer *layer,
+                                    const tin_field *field) {
+    tin_magnitudes sizes = {0};
+    if (field->type == OFTReal && tin_format_is(w->format, "ESRI Shapefile"))
+        for (size_t slot = 0; slot < layer->slot_count(w->view); slot++)
+            tin_magnitudes_add(&sizes, field->value(w->view, slot, field->detail));
+    return sizes;
 }
 
 static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *target) {
@@ -86,17 +97,17 @@ static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *
     if (tin_format_is(w->format, "GPKG"))
         GDALSetMetadata(*target, w->metadata, NULL);
     if (w->spells_geometry)
-        TIN_TRY(add_field(w, *target, "WKT", OFTString));
+        TIN_TRY(add_field(w, *target, "WKT", OFTString, (tin_magnitudes){0}));
     /* Drawings have only fields of their own. */
     const bool has_fields =
         OGR_L_TestCapability(*target, OLCCreateField) && !tin_format_is(w->format, "DXF");
     for (int i = 0; has_fields && i < tin_layer_field_count(layer, w->view); i++) {
         const tin_field *field = tin_layer_field(layer, w->view, i);
-        TIN_TRY(add_field(w, *target, field->name, field->type));
+        TIN_TRY(add_field(w, *target, field->name, field->type, magnitudes_of(w, layer, field)));
     }
     /* GDAL reads no CSV with a single column. */
     if (layer->field_count == 0 && w->spells_geometry)
-        TIN_TRY(add_field(w, *target, "id", OFTInteger));
+        TIN_TRY(add_field(w, *target, "id", OFTInteger, (tin_magnitudes){0}));
     return TIN_OK;
 }
 
