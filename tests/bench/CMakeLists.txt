@@ -10,3 +10,9 @@ target_link_libraries(cgal_delaunay PRIVATE ${GMP_LIBRARY} ${MPFR_LIBRARY})
 
 add_executable(read_csv read_csv.c)
 target_link_libraries(read_csv PRIVATE tinsmith_job)
+
+add_executable(own_delaunay own_delaunay.c)
+target_link_libraries(own_delaunay PRIVATE tinsmith_core)
+
+add_executable(study study.c ../core/point_sets.c)
+target_link_libraries(study PRIVATE tinsmith_core)

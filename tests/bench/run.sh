@@ -1,12 +1,21 @@
 #!/bin/bash
-# Prints the tables of docs/benchmarks.md. Arguments are further cases for quality.py.
+# Prints a table of the manual.
+#   run.sh speed
+#   run.sh quality [CASE...]     a CASE is an input with its options, in one argument
+#   run.sh methods [CASE...] [--picture FILE.png]
+#   run.sh accuracy [CSV...]
+#   run.sh study | study_limit
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/../..")
 build=${BUILD_DIR:-$root/build-bench}
+name=${1:-speed}
+shift || true
 
-"$root/setup.sh" bench
+"$root/setup.sh" bench samples
 cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DTINSMITH_BENCHMARKS=ON >&2
 cmake --build "$build" >&2
-/usr/bin/python3 "$root/tests/bench/speed.py" "$build"
-echo
-/usr/bin/python3 "$root/tests/bench/quality.py" "$build" "$@"
+if [[ $name == study ]]; then
+    "$build/tests/bench/study" "$@"
+else
+    /usr/bin/python3 -B "$root/tests/bench/$name.py" "$build" "$@"
+fi

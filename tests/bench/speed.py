@@ -36,24 +36,12 @@ def printed_numbers(*command):
     return [float(word) for word in subprocess.check_output(command).split()]
 
 
-def time_build(program, folder):
+def time_process(output, *command):
     """Seconds of the whole process, and its peak memory in MB."""
-    (folder / "tin.gpkg").unlink(missing_ok=True)
+    output.unlink(missing_ok=True)
     start = time.perf_counter()
-    (kibibytes,) = printed_numbers(
-        "/usr/bin/time",
-        "-f",
-        "%M",
-        "-o",
-        "/dev/stdout",
-        program,
-        "build",
-        "-q",
-        folder / "points.gpkg",
-        folder / "tin.gpkg",
-        "-lco",
-        "SPATIAL_INDEX=NO",
-    )
+    timed = ["/usr/bin/time", "-f", "%M", "-o", "/dev/stdout", *command, output]
+    (kibibytes,) = printed_numbers(*timed)
     return [time.perf_counter() - start, kibibytes * 1024 / 1e6]
 
 
@@ -67,18 +55,38 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         make_inputs(folder, options.points)
+        program, source = options.build / "tinsmith", ["-q", folder / "points.gpkg"]
         runs = [
-            time_build(options.build / "tinsmith", folder)
+            time_process(folder / "tin.gpkg", program, "build", "-lco", "SPATIAL_INDEX=NO", *source)
             + printed_numbers(peers / "cgal_delaunay", folder / "points.xy")
+            + printed_numbers(peers / "own_delaunay", folder / "points.xy", "0")
+            + printed_numbers(peers / "own_delaunay", folder / "points.xy", "1")
             + printed_numbers(peers / "read_csv", folder / "points.csv")
             + printed_numbers(peers / "read_csv", folder / "long.csv")
             for _ in range(options.runs)
         ]
-    build, memory, cgal, *reading = map(statistics.median, zip(*runs))
+        size, linear = ["2000", "2000"], ["gdal_grid", "-a", "linear"]
+        grids = [
+            time_process(folder / "fit.tif", program, "fit", "-ts", *size, *source)
+            + time_process(folder / "grid.tif", *linear, "-outsize", *size, *source)
+            for _ in range(options.runs // 2)
+        ]
+    build, memory, cgal, threaded, single, *reading = map(statistics.median, zip(*runs))
+    fit, fit_memory, grid, grid_memory = map(statistics.median, zip(*grids))
     print("| Task | tinsmith | Peer | Ratio |\n|---|---|---|---|")
     print(
         f"| `build`, whole process | {build:.2f} s, {memory:.0f} MB | CGAL {cgal:.2f} s "
         f"| {build / cgal:.2f} times as long |"
+    )
+    for cores, seconds in (("all cores", threaded), ("one core", single)):
+        print(
+            f"| Plain Delaunay in memory, {cores} | {seconds:.2f} s | CGAL {cgal:.2f} s "
+            f"| {seconds / cgal:.2f} times as long |"
+        )
+    print(
+        f"| `fit` to 2000 × 2000 cells | {fit:.1f} s, {fit_memory:.0f} MB "
+        f"| `gdal_grid -a linear` {grid:.1f} s, {grid_memory:.0f} MB "
+        f"| {fit / grid:.2f} times as long |"
     )
     for digits, ours, theirs in (("3 decimals", *reading[:2]), ("17 digits", *reading[2:])):
         print(
