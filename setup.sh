@@ -1,20 +1,27 @@
 #!/bin/bash
 # Installs what is missing on Debian 12.
 #   setup.sh            to build the program
-#   setup.sh GROUP...   also for: test, lint, bench, fuzz, judge, samples
+#   setup.sh GROUP...   also for: test, package, lint, bench, fuzz, judge, samples
 set -euo pipefail
 
 packages=(build-essential cmake ninja-build pkg-config libgdal-dev libproj-dev)
 for group in "$@"; do
     case $group in
-    test) packages+=(libcmocka-dev libgmp-dev gdal-bin python3-gdal python3-numpy python3-pytest) ;;
+    test)
+        packages+=(libcmocka-dev libgmp-dev gdal-bin python3-gdal python3-numpy python3-pytest)
+        packages+=(python3-scipy qgis python3-qgis xvfb xauth man-db shellcheck git dpkg-dev file)
+        ;;
+    package) packages+=(dpkg-dev file) ;;
     lint) packages+=(clang-format clang-tidy flake8 mypy shellcheck git) ;;
-    bench) packages+=(libcgal-dev python3-gdal python3-numpy time) ;;
+    bench) packages+=(libcgal-dev gdal-bin python3-gdal python3-numpy python3-scipy time) ;;
     fuzz) packages+=(clang libclang-rt-14-dev) ;;
     judge) packages+=(python3-gdal python3-numpy python3-scipy) ;;
-    samples) packages+=(python3-gdal python3-numpy python3-matplotlib python-matplotlib-data) ;;
+    samples)
+        packages+=(python3-gdal python3-numpy python3-scipy)
+        packages+=(python3-matplotlib python-matplotlib-data)
+        ;;
     *)
-        echo "setup.sh: \"$group\" is not one of: test, lint, bench, fuzz, judge, samples" >&2
+        echo "setup.sh: \"$group\" is none of: test package lint bench fuzz judge samples" >&2
         exit 2
         ;;
     esac

@@ -10,4 +10,9 @@ cmake -S . -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=RelWithDebInfo \
     -DTINSMITH_TESTS=ON -DTINSMITH_WERROR=ON -DTINSMITH_SANITIZE=ON
 cmake --build "$build"
 ctest --test-dir "$build" --output-on-failure --no-tests=error -j "$(nproc)"
-TINSMITH=$build/tinsmith /usr/bin/python3 -m pytest -q tests/cli "$@"
+
+# QGIS gets a process of its own. Arguments may select no test of a suite, which is exit code 5.
+export TINSMITH=$build/tinsmith
+for suite in tests/cli tests/plugins; do
+    /usr/bin/python3 -m pytest -q "$suite" "$@" || (($? == 5 && $# > 0))
+done
