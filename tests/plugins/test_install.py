@@ -21,7 +21,7 @@ SAMPLE = ROOT / "samples" / "library"
 class Installation:
     prefix: Path
     libraries: Path
-    environment: dict
+    variables: dict
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def made(tmp_path_factory):
     call(*configure, f"-DCMAKE_INSTALL_PREFIX={folder / 'first'}")
     call("cmake", "--build", build, "--parallel", os.cpu_count())
     call("cmake", "--install", build)
-    (folder / "first").rename(folder / "moved here")
+    (folder / "first").rename(folder / "moved")
     call("cpack", cwd=build, code=1, says="-DCMAKE_INSTALL_PREFIX=/usr")
     call(*configure, "-DCMAKE_INSTALL_PREFIX=/usr")
     call("cmake", "--build", build, "--target", "package")
@@ -50,40 +50,41 @@ def library_folder(prefix):
     return library.parent
 
 
-def in_prefix(prefix, home):
+def in_prefix(prefix):
     libraries = library_folder(prefix)
-    environment = qgis_environment(
-        home,
+    variables = dict(
         PATH=f"{prefix}/bin:/usr/bin:/bin",
         GDAL_DRIVER_PATH=libraries / "gdalplugins",
         QGIS_PLUGINPATH=prefix / "share/qgis/python/plugins",
         PKG_CONFIG_PATH=libraries / "pkgconfig",
         LD_LIBRARY_PATH=libraries,
     )
-    return Installation(prefix, libraries, environment)
+    return Installation(prefix, libraries, variables)
 
 
 @pytest.fixture(scope="module", params=["prefix", "package"])
-def installed(request, made, tmp_path_factory):
-    home = tmp_path_factory.mktemp("home")
+def installed(request, made):
     if request.param == "prefix":
-        yield in_prefix(made / "moved here", home)
+        yield in_prefix(made / "moved")
     elif not os.environ.get("TINSMITH_TEST_DPKG"):
         call("dpkg-deb", "--extract", made / "tinsmith.deb", made / "unpacked")
-        yield in_prefix(made / "unpacked/usr", home)
+        yield in_prefix(made / "unpacked/usr")
     else:
         as_root = ["sudo"] if os.geteuid() else []
         try:
             call(*as_root, "dpkg", "--install", made / "tinsmith.deb")
-            environment = qgis_environment(home, PATH="/usr/bin:/bin")
-            yield Installation(Path("/usr"), library_folder(Path("/usr")), environment)
+            yield Installation(Path("/usr"), library_folder(Path("/usr")), {"PATH": "/usr/bin"})
         finally:
             call(*as_root, "dpkg", "--purge", "tinsmith")
         assert not Path("/usr/share/qgis/python/plugins/tinsmith").exists()
 
 
-def test_program_driver_and_provider_build_the_same_tin(installed):
-    environment = installed.environment
+@pytest.fixture
+def environment(installed, tmp_path_factory):
+    return qgis_environment(tmp_path_factory.mktemp("home"), **installed.variables)
+
+
+def test_program_driver_and_provider_build_the_same_tin(installed, environment):
     assert shutil.which("tinsmith", path=environment["PATH"]) == f"{installed.prefix}/bin/tinsmith"
     call("tinsmith", "build", SAMPLES, "program.gpkg", env=environment)
     call("tinsmith", "verify", "program.gpkg", SAMPLES, env=environment)
@@ -92,26 +93,26 @@ def test_program_driver_and_provider_build_the_same_tin(installed):
     assert features("program.gpkg") == features("driver.gpkg") == features("provider.gpkg")
 
 
-def assert_sample_runs(program, installed):
-    printed = call(program, env=installed.environment).stdout
+def assert_sample_runs(program, environment):
+    printed = call(program, env=environment).stdout
     low, high = map(int, re.match(r"\d+ triangles of (\d+) to (\d+) samples", printed).groups())
     assert 6 <= low <= high <= 17
-    assert "libtinsmith.so.0 => " in call("ldd", program, env=installed.environment).stdout
+    assert "libtinsmith.so.0 => " in call("ldd", program, env=environment).stdout
 
 
 @pytest.mark.parametrize("compiler", [["cc", "-std=c99"], ["c++", "-x", "c++"]])
-def test_the_sample_compiles_through_pkg_config(installed, compiler):
-    flags = call("pkg-config", "--cflags", "--libs", "tinsmith", env=installed.environment).stdout
+def test_the_sample_compiles_through_pkg_config(environment, compiler):
+    flags = call("pkg-config", "--cflags", "--libs", "tinsmith", env=environment).stdout
     strict = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"]
     call(*compiler, *strict, SAMPLE / "hill.c", "-o", "hill", *shlex.split(flags))
-    assert_sample_runs("./hill", installed)
+    assert_sample_runs("./hill", environment)
 
 
-def test_the_sample_compiles_through_find_package(installed):
-    call("cmake", "-S", SAMPLE, "-B", ".", env=installed.environment)
+def test_the_sample_compiles_through_find_package(installed, environment):
+    call("cmake", "-S", SAMPLE, "-B", ".", env=environment)
     assert f"tinsmith_DIR:PATH={installed.prefix}/" in Path("CMakeCache.txt").read_text()
     call("cmake", "--build", ".")
-    assert_sample_runs("./hill", installed)
+    assert_sample_runs("./hill", environment)
 
 
 def test_the_library_exports_its_header_and_needs_no_gis(installed):
@@ -125,8 +126,8 @@ def test_the_library_exports_its_header_and_needs_no_gis(installed):
     assert sorted(needed) == ["libc", "libm"]
 
 
-def test_the_manual_page_and_completion_are_found(installed):
-    assert "--min-samples" in call("man", "tinsmith", env=installed.environment).stdout
+def test_the_manual_page_and_completion_are_found(installed, environment):
+    assert "--min-samples" in call("man", "tinsmith", env=environment).stdout
     completion = installed.prefix / "share/bash-completion/completions/tinsmith"
     loaded = call("bash", "-c", 'source "$0" && complete -p tinsmith', completion).stdout
     assert loaded == "complete -F _tinsmith tinsmith\n"
@@ -136,24 +137,24 @@ def test_the_manual_page_and_completion_are_found(installed):
     "page, results",
     [
         ("qgis.md", ["qgis.gpkg"]),
-        ("gdal.md", ["steep.geojson", "cells.shp", "meshes/jacksboro.fgb", "tins/jacksboro.gpkg"]),
+        ("gdal.md", ["piped.gpkg", "cells.shp", "meshes/jacksboro.fgb", "tins/jacksboro.gpkg"]),
         ("library.md", ["hill", "build-hill/hill"]),
     ],
 )
-def test_the_manuals_commands_run_as_written(installed, page, results):
+def test_the_manuals_commands_run_as_written(environment, page, results):
     shutil.copytree(ROOT / "samples", "samples")
     for commands in examples(page, "sh"):
-        call("bash", "-e", "-o", "pipefail", "-c", commands, env=installed.environment)
+        call("bash", "-e", "-o", "pipefail", "-c", commands, env=environment)
     assert all(Path(name).stat().st_size for name in results)
 
 
-def test_the_manuals_python_reads_the_driver(installed):
+def test_the_manuals_python_reads_the_driver(environment):
     (script,) = examples("gdal.md", "python")
-    assert float(call("python3", "-c", script, env=installed.environment, cwd=ROOT).stdout) > 0
+    assert float(call("python3", "-c", script, env=environment, cwd=ROOT).stdout) > 0
 
 
 def test_no_file_knows_where_it_was_built(made):
-    files = [path for path in (made / "moved here").rglob("*") if path.is_file()]
+    files = [path for path in (made / "moved").rglob("*") if path.is_file()]
     sources = [path for path in files if path.suffix != ".pyc"]
     assert sources and [path for path in sources if bytes(made) in path.read_bytes()] == []
 
