@@ -1,6 +1,7 @@
 /* tinsmith: scattered elevation samples in, a TIN with guaranteed bounds out.
  *
  *   tin_context   threads, progress, cancelling, memory and the last error message
+ *   tin_constraints  a domain's rings, and breaklines
  *   tin_sites     the samples, with duplicates merged, in an order that depends only on the set
  *   tin_kdtree    nearest, k-nearest, radius and box queries
  *   tin_model     a finished TIN, from tin_build or tin_triangulate
@@ -33,6 +34,9 @@ extern "C" {
 #endif
 
 #define TIN_VERSION "0.1.0"
+
+/* Leaves the choice of an option's value to the library. */
+#define TIN_AUTO (-1)
 
 /* No such vertex, triangle or site. */
 #define TIN_NONE UINT32_MAX
@@ -88,6 +92,22 @@ TIN_API void tin_context_set_progress(tin_context *context, tin_progress *progre
 /* Stops the running call and all later ones. Safe in a signal handler and from any thread. */
 TIN_API void tin_context_cancel(tin_context *context);
 
+/* ---- Constraints ---------------------------------------------------------------------------- */
+
+typedef struct tin_constraints tin_constraints;
+
+typedef enum tin_line_kind {
+    TIN_LINE_BREAK = 0, /* becomes a chain of edges */
+    TIN_LINE_RING = 1   /* is closed; the domain is what lies within an odd number of rings */
+} tin_line_kind;
+
+/* Copies lines of lengths[i] points each, which follow each other in `xyz` as x, y, z; z may be
+ * NaN. Lines may touch, overlap and repeat, but where they cross, both must have a point. */
+TIN_API tin_status tin_constraints_create(tin_context *context, const double *xyz,
+                                          const size_t *lengths, const tin_line_kind *kinds,
+                                          size_t line_count, tin_constraints **constraints);
+TIN_API void tin_constraints_free(tin_constraints *constraints);
+
 /* ---- Sites ---------------------------------------------------------------------------------- */
 
 /* A site is a distinct x, y. */
@@ -102,9 +122,10 @@ typedef enum tin_duplicates {
 } tin_duplicates;
 
 typedef struct tin_sites_options {
-    size_t size;               /* set by tin_sites_defaults */
-    tin_duplicates duplicates; /* the height of samples that share a site; default: the mean */
-    double merge_distance;     /* samples this close to a site join it; default 0 */
+    size_t size;                   /* set by tin_sites_defaults */
+    tin_duplicates duplicates;     /* the height of samples that share a site; default: the mean */
+    double merge_distance;         /* samples this close to a site join it; default 0 */
+    const tin_constraints *domain; /* samples outside its rings are left out; the rim is inside */
 } tin_sites_options;
 
 TIN_API void tin_sites_options_init(tin_sites_options *options, size_t size);
@@ -123,6 +144,8 @@ TIN_API const double *tin_sites_z(const tin_sites *sites);
 TIN_API const uint32_t *tin_sites_rows(const tin_sites *sites);
 /* The number of samples that joined another. */
 TIN_API size_t tin_sites_merged(const tin_sites *sites);
+/* The number of samples outside the domain. */
+TIN_API size_t tin_sites_outside(const tin_sites *sites);
 /* The largest difference in height within one site. `site`, unless NULL, gets it or TIN_NONE. */
 TIN_API double tin_sites_largest_spread(const tin_sites *sites, uint32_t *site);
 
@@ -195,6 +218,12 @@ typedef struct tin_build_options {
     /* A promise on TIN_TRIANGLE_FIT_CONDITION, from 1 to 1e7. With 0, the default, the mesher only
      * aims at TIN_FAIR_CONDITION where that is cheap. */
     double max_condition;
+    /* These three, default NULL, 0 and TIN_AUTO, can put the bounds out of reach. */
+    const tin_constraints *constraints; /* must outlive the model; give the sites the same domain */
+    double max_gap;                     /* gaps between the sites wider than this stay open */
+    /* How far lines may be simplified. TIN_AUTO is a share of the local size of a triangle. To
+     * verify, give the TIN_FIGURE_LINE_DEVIATION of the build; TIN_AUTO is then 0. */
+    double line_tolerance;
 } tin_build_options;
 
 TIN_API void tin_build_options_init(tin_build_options *options, size_t size);
@@ -250,14 +279,19 @@ typedef struct tin_triangulate_options {
     tin_pick pick;
     bool best_effort; /* return a mesh over the bound, rather than TIN_ERROR_BOUND */
     uint64_t seed;    /* default 0 */
+    /* As for tin_build, but TIN_AUTO keeps lines exactly. Their points become vertices. */
+    const tin_constraints *constraints;
+    double max_gap;
+    double line_tolerance;
 } tin_triangulate_options;
 
 TIN_API void tin_triangulate_options_init(tin_triangulate_options *options, size_t size);
 #define tin_triangulate_defaults(options) tin_triangulate_options_init((options), sizeof *(options))
 
-/* Builds and checks a TIN through the sites themselves, over their whole hull. Its vertices are the
- * sites in their order, less any removed, and then any added, whose heights lie on the sites'
- * Delaunay surface. With NULL sites it only checks the options. Otherwise as tin_build. */
+/* Builds and checks a TIN through the sites themselves, by default over their whole hull. Its
+ * vertices are the sites in their order, less any removed; then the points of lines; then any
+ * added, whose heights lie on the others' constrained Delaunay surface. With NULL sites it only
+ * checks the options. Otherwise as tin_build. */
 TIN_API tin_status tin_triangulate(tin_context *context, const tin_sites *sites,
                                    const tin_triangulate_options *options, tin_model **model);
 
@@ -274,6 +308,8 @@ TIN_API const uint32_t *tin_model_triangles(const tin_model *model);
 TIN_API uint32_t tin_model_neighbour(const tin_model *model, size_t triangle, int corner);
 /* Whether the edge opposite `corner` is Delaunay. Border edges are. */
 TIN_API bool tin_model_edge_is_delaunay(const tin_model *model, size_t triangle, int corner);
+
+TIN_API bool tin_model_edge_is_breakline(const tin_model *model, size_t triangle, int corner);
 
 /* The tin_model_*_value functions return NaN for a value that this library does not know. */
 typedef enum tin_triangle_value {
@@ -345,14 +381,15 @@ TIN_API const double *tin_voronoi_cell(const tin_voronoi *voronoi, size_t vertex
 
 /* Takes over any TIN as a model to fit on; `corners` is as for tin_verify. It fails only if
  * triangles are flat or overlap. Sites outside it are left out: TIN_FAULT_UNCOVERED_SITE in its
- * verdict counts them, and their tin_model_site_value is NaN. */
+ * verdict counts them, and their tin_model_site_value is NaN. Edges within `line_tolerance` of the
+ * breaklines of `constraints`, which may be NULL, become breaklines. */
 TIN_API tin_status tin_model_import(tin_context *context, const double *corners,
                                     size_t triangle_count, const tin_sites *sites,
+                                    const tin_constraints *constraints, double line_tolerance,
                                     tin_model **model);
 
 typedef struct tin_surface tin_surface;
 
-#define TIN_AUTO (-1)
 #define TIN_MAX_SUBDIVISIONS 4
 
 typedef struct tin_fit_options {
@@ -409,7 +446,9 @@ typedef enum tin_fault {
     TIN_FAULT_NOT_CONVEX = 10, /* with TIN_DOMAIN_HULL, and in a triangulation */
     TIN_FAULT_SITE_NOT_VERTEX = 11,
     TIN_FAULT_WRONG_HEIGHT = 12, /* a vertex at a site, with another height */
-    TIN_FAULT_CONDITION = 13
+    TIN_FAULT_CONDITION = 13,
+    TIN_FAULT_BREAKLINE = 14, /* no edges follow it, or a vertex on it has another height */
+    TIN_FAULT_DOMAIN = 15     /* the border is not the domain's */
 } tin_fault;
 
 typedef enum tin_figure {
@@ -434,7 +473,13 @@ typedef enum tin_figure {
     TIN_FIGURE_REMOVED_SITES = 18,
     TIN_FIGURE_FLIPS = 19, /* made while lowering degrees, those taken back included */
     TIN_FIGURE_CONDITION_MAX = 20,
-    TIN_FIGURE_ILL_CONDITIONED = 21 /* triangles over TIN_FAIR_CONDITION */
+    TIN_FIGURE_ILL_CONDITIONED = 21, /* triangles over TIN_FAIR_CONDITION */
+    TIN_FIGURE_LINE_DEVIATION = 22,  /* the largest distance between a line and its edges */
+    TIN_FIGURE_BREAKLINE_EDGES = 23,
+    TIN_FIGURE_SITES_ON_BREAKLINES = 24, /* of tin_build: they count toward no triangle */
+    /* Of tin_build with max_gap: left out, on islands too small for a triangle and too far to join.
+     * Their tin_model_site_value is NaN. */
+    TIN_FIGURE_STRANDED_SITES = 25
 } tin_figure;
 
 /* Checks any TIN against its sites and the bounds in `options`, in exact arithmetic. `corners` has

@@ -25,7 +25,7 @@ typedef struct tin_ogr_layer tin_ogr_layer;
 /* NULL past the last. */
 tin_ogr_layer *tin_ogr_layer_at(tin_ogr_dataset *dataset, int index);
 OGRFeatureDefnH tin_ogr_definition(const tin_ogr_layer *layer);
-char **tin_ogr_metadata(const tin_ogr_layer *layer);
+void tin_ogr_attach_metadata(const tin_ogr_layer *layer, GDALMajorObjectH served);
 GIntBig tin_ogr_feature_count(tin_ogr_layer *layer);
 
 /* Each makes a new feature, or returns NULL. Ids ascend from 1, and may have gaps. */

@@ -20,22 +20,23 @@ void tin_ogr_layer_init(tin_ogr_layer *layer, const tin_layer *table, const tin_
     *layer = (tin_ogr_layer){.table = table,
                              .view = view,
                              .definition = definition,
-                             .metadata = tin_metadata_create(view),
+
                              .slot_count = (GIntBig)table->slot_count(view),
                              .feature_count = -1};
 }
 
 void tin_ogr_layer_clear(tin_ogr_layer *layer) {
     OGR_FD_Release(layer->definition);
-    CSLDestroy(layer->metadata);
 }
 
 OGRFeatureDefnH tin_ogr_definition(const tin_ogr_layer *layer) {
     return layer->definition;
 }
 
-char **tin_ogr_metadata(const tin_ogr_layer *layer) {
-    return layer->metadata;
+void tin_ogr_attach_metadata(const tin_ogr_layer *layer, GDALMajorObjectH served) {
+    char **metadata = tin_metadata_create(layer->view);
+    tin_metadata_attach(metadata, layer->table == &tin_layers[TIN_LAYER_TRIANGLES], served);
+    CSLDestroy(metadata);
 }
 
 GIntBig tin_ogr_feature_count(tin_ogr_layer *layer) {

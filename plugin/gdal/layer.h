@@ -9,7 +9,6 @@ struct tin_ogr_layer {
     const tin_layer *table;
     const tin_view *view;
     OGRFeatureDefnH definition;
-    char **metadata;
     GIntBig slot_count;
     GIntBig last_id;       /* that tin_ogr_next_feature has passed */
     GIntBig feature_count; /* negative until it is counted */

@@ -28,7 +28,7 @@ class Layer final : public OGRLayer, public OGRGetNextFeatureThroughRaw<Layer> {
 
     explicit Layer(tin_ogr_layer *served) : layer(served) {
         OGRLayer::SetDescription(OGR_FD_GetName(tin_ogr_definition(layer)));
-        OGRLayer::SetMetadata(tin_ogr_metadata(layer));
+        tin_ogr_attach_metadata(layer, GDALMajorObject::ToHandle(this));
     }
     CONST_SINCE_3_12 OGRFeatureDefn *GetLayerDefn() CONST_SINCE_3_12 override {
         return OGRFeatureDefn::FromHandle(tin_ogr_definition(layer));

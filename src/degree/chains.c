@@ -135,7 +135,7 @@ static uint32_t needless_exception(const tin_reducer *reducer, uint32_t vertex) 
     for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e)) {
         const uint32_t sides[2] = {e, tin_next(e)};
         for (int i = 0; i < 2; i++)
-            if (full_apexes(reducer, sides[i]) == 0 && !tin_mesh_is_delaunay(mesh, sides[i]))
+            if (full_apexes(reducer, sides[i]) == 0 && tin_mesh_is_exception(mesh, sides[i]))
                 return sides[i];
     }
     return TIN_NONE;

@@ -34,10 +34,6 @@ static uint32_t spoke_at(const fan *f, uint32_t i) {
     return f->spoke[i < f->count ? i : i - f->count];
 }
 
-static tin_point unit(tin_point direction) {
-    return tin_step((tin_point){0, 0}, direction, 1 / sqrt(tin_dot(direction, direction)));
-}
-
 /* The new point goes on the bisector of the run, at `share` of the way to where it would lose sight
  * of a side. The price counts flanks pushed over the bound first, and then thinness. */
 static takeover weigh(const fan *f, uint32_t start, uint32_t length, double share) {
@@ -46,8 +42,8 @@ static takeover weigh(const fan *f, uint32_t start, uint32_t length, double shar
     const uint32_t flank[2] = {tin_mesh_target(mesh, spoke_at(f, start)),
                                tin_mesh_apex(mesh, spoke_at(f, start + length - 1))};
     const tin_point from = point[mesh->origin[f->spoke[0]]];
-    const tin_point first = unit(tin_minus(point[flank[0]], from));
-    const tin_point last = unit(tin_minus(point[flank[1]], from));
+    const tin_point first = tin_unit(tin_minus(point[flank[0]], from));
+    const tin_point last = tin_unit(tin_minus(point[flank[1]], from));
     const tin_point across = tin_minus(last, first);
     const bool narrow =
         tin_dot(first, last) > 0 && tin_orient(from, point[flank[0]], point[flank[1]]) > 0;
@@ -58,6 +54,8 @@ static takeover weigh(const fan *f, uint32_t start, uint32_t length, double shar
     for (uint32_t i = start; i < start + length; i++) {
         const tin_point b = point[tin_mesh_target(mesh, spoke_at(f, i))];
         const tin_point c = point[tin_mesh_apex(mesh, spoke_at(f, i))];
+        if (i > start && tin_mesh_is_fixed(mesh, spoke_at(f, i)))
+            return t;
         const double closing = tin_cross(direction, tin_minus(c, b));
         if (closing > 0)
             reach = tin_min(reach, tin_doubled_area(from, b, c) / closing);
@@ -81,6 +79,17 @@ static takeover weigh(const fan *f, uint32_t start, uint32_t length, double shar
     return t;
 }
 
+static void try_length(const fan *f, uint32_t length, double share, takeover *best) {
+    const bool closed = f->reducer->mesh->twin[f->spoke[0]] != TIN_NONE;
+    const uint32_t starts = length + closed > f->count ? 0
+                            : closed                   ? f->count
+                                                       : f->count - length + 1;
+    for (uint32_t start = 0; start < starts; start += 1 + starts / MOST_STARTS) {
+        const takeover t = weigh(f, start, length, share);
+        *best = t.price < best->price ? t : *best;
+    }
+}
+
 /* A point that takes `length` triangles has length + 2 edges, and saves its vertex length - 2. */
 static takeover best_takeover(const fan *f, uint32_t vertex) {
     const tin_reducer *reducer = f->reducer;
@@ -90,16 +99,14 @@ static takeover best_takeover(const fan *f, uint32_t vertex) {
     const uint32_t longest = handed * relief + 2;
     const uint32_t shortest = tin_excess(reducer, vertex) + 2 - (points - handed) * relief;
     const double share = points <= LONGEST_CHAIN ? 1.0 / (points + 1) : 0.4;
-    const bool closed = !tin_mesh_on_border(reducer->mesh, vertex);
     takeover best = {.price = INFINITY};
-    for (uint32_t length = shortest; length <= longest && length + closed <= f->count;
-         length += 1 + relief / 8) {
-        const uint32_t starts = closed ? f->count : f->count - length + 1;
-        for (uint32_t start = 0; start < starts; start += 1 + starts / MOST_STARTS) {
-            const takeover t = weigh(f, start, length, share);
-            best = t.price < best.price ? t : best;
-        }
-    }
+    for (uint32_t length = shortest; length <= longest; length += 1 + relief / 8)
+        try_length(f, length, share, &best);
+    /* Lines cut a fan into parts, of which a point can serve only one. */
+    for (uint32_t length = shortest - 1;
+         reducer->mesh->has_lines && best.price == INFINITY && length >= 3;
+         length -= 1 + length / 8)
+        try_length(f, length, share, &best);
     return best;
 }
 
@@ -142,6 +149,58 @@ tin_status tin_split_fans(tin_reducer *reducer, uint32_t most) {
     return status;
 }
 
+/* Close to the vertex, so that the edges between two lines can all be flipped away from it. */
+static tin_status cut_line(tin_reducer *reducer, uint32_t edge, bool at_origin, double nearest) {
+    tin_mesh *mesh = reducer->mesh;
+    const double share = 0.4 * sqrt(nearest / tin_mesh_length_squared(mesh, edge));
+    const tin_point at =
+        tin_point_flushed(tin_mesh_along(mesh, edge, at_origin ? share : 1 - share));
+    const uint32_t halves[2] = {edge, mesh->twin[edge]};
+    for (int i = 0; i < 2 && halves[i] != TIN_NONE; i++) {
+        const tin_point apex = mesh->point[tin_mesh_apex(mesh, halves[i])];
+        if (tin_orient(mesh->point[mesh->origin[halves[i]]], at, apex) <= 0 ||
+            tin_orient(at, mesh->point[tin_mesh_target(mesh, halves[i])], apex) <= 0)
+            return TIN_OK;
+    }
+    uint32_t added = TIN_NONE;
+    uint32_t spare[2];
+    TIN_TRY(tin_reducer_make_vertex(reducer, at, &added, spare));
+    mesh->triangle_count -= halves[1] == TIN_NONE;
+    tin_mesh_split_edge(mesh, edge, added, spare);
+    mesh->locked[added] = true;
+    tin_reducer_touch(reducer, added);
+    for (uint32_t e = mesh->spoke[added]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
+        tin_reducer_touch(reducer, tin_mesh_apex(mesh, e));
+    return TIN_OK;
+}
+
+tin_status tin_cut_lines(tin_reducer *reducer) {
+    const tin_mesh *mesh = reducer->mesh;
+    tin_reducer_tally(reducer);
+    for (uint32_t i = 0, crowded = reducer->crowded.count; i < crowded; i++) {
+        const uint32_t v = reducer->crowded.vertex[i];
+        double nearest = INFINITY;
+        uint32_t lines = 0;
+        for (uint32_t e = mesh->spoke[v]; e != TIN_NONE; e = tin_mesh_swing(mesh, e)) {
+            nearest = tin_min(nearest, tin_min(tin_mesh_length_squared(mesh, e),
+                                               tin_mesh_length_squared(mesh, tin_previous(e))));
+            lines += tin_mesh_is_fixed(mesh, e);
+        }
+        for (uint32_t cut = 0; cut < lines && lines <= reducer->bound; cut++) {
+            uint32_t e = mesh->spoke[v];
+            while (e != TIN_NONE &&
+                   !(tin_mesh_is_fixed(mesh, e) && tin_mesh_length_squared(mesh, e) >= nearest))
+                e = tin_mesh_swing(mesh, e);
+            if (e != TIN_NONE)
+                TIN_TRY(cut_line(reducer, e, true, nearest));
+        }
+        if (tin_mesh_on_border(mesh, v) && tin_mesh_is_fixed(mesh, mesh->spoke[v]))
+            TIN_TRY(
+                cut_line(reducer, tin_mesh_border_before(mesh, mesh->spoke[v]), false, nearest));
+    }
+    return TIN_OK;
+}
+
 static bool dissolve(tin_reducer *reducer, uint32_t vertex) {
     const tin_mesh *mesh = reducer->mesh;
     for (uint32_t e = mesh->spoke[vertex]; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
@@ -176,6 +235,6 @@ static void centre(tin_reducer *reducer, uint32_t vertex) {
 
 void tin_tidy_added(tin_reducer *reducer) {
     for (uint32_t v = reducer->site_count; v < reducer->mesh->vertex_count; v++)
-        if (reducer->mesh->degree[v] > 0 && !dissolve(reducer, v))
+        if (reducer->mesh->degree[v] > 0 && !reducer->mesh->locked[v] && !dissolve(reducer, v))
             centre(reducer, v);
 }

@@ -35,7 +35,7 @@ typedef struct band {
 } band;
 
 static bool is_final(const tin_mesh *mesh, uint32_t edge) {
-    return mesh->pinned[edge] || mesh->twin[edge] == TIN_NONE;
+    return mesh->mark[edge] || mesh->twin[edge] == TIN_NONE;
 }
 
 static void list_unfinished(band *b) {
@@ -94,7 +94,7 @@ static tin_status offer_band(band *b) {
     if (b->offer_count > 1)
         qsort(b->offers, b->offer_count, sizeof *b->offers, by_length);
     for (size_t i = 0; i < b->offer_count && !tin_is_cancelled(context); i++)
-        TIN_TRY(tin_mesh_force_edge(b->mesh, b->offers[i].pair, &b->crossings));
+        TIN_TRY(tin_mesh_force_edge(b->mesh, b->offers[i].pair, TIN_MARK_PINNED, &b->crossings));
     return TIN_OK;
 }
 
@@ -112,7 +112,7 @@ static tin_status offer_all(band *b) {
         b->shortest = b->longest;
         b->longest *= 4;
     }
-    memset(mesh->pinned, 0, (size_t)3 * mesh->triangle_count * sizeof *mesh->pinned);
+    memset(mesh->mark, 0, (size_t)3 * mesh->triangle_count * sizeof *mesh->mark);
     return TIN_OK;
 }
 

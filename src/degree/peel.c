@@ -14,7 +14,8 @@ void tin_peel_slivers(tin_mesh *mesh) {
     uint32_t v = first;
     for (bool moved_on = false; !moved_on || v != first;) {
         const uint32_t edge = mesh->spoke[v];
-        if (!tin_mesh_on_border(mesh, tin_mesh_apex(mesh, edge)) &&
+        if (!tin_mesh_is_fixed(mesh, edge) &&
+            !tin_mesh_on_border(mesh, tin_mesh_apex(mesh, edge)) &&
             is_mere_rounding(mesh, edge / 3)) {
             tin_mesh_detach(mesh, edge);
         } else {

@@ -33,10 +33,14 @@ tin_status tin_reinsert_highest(tin_reducer *reducer, size_t most) {
     return TIN_OK;
 }
 
+static bool is_removable(const tin_mesh *mesh, uint32_t vertex) {
+    return !tin_mesh_on_border(mesh, vertex) && !mesh->locked[vertex];
+}
+
 static uint32_t highest_inner_vertex(const tin_mesh *mesh) {
     uint32_t highest = TIN_NONE;
     for (uint32_t v = 0, degree = 0; v < mesh->vertex_count; v++) {
-        if (mesh->degree[v] > degree && !tin_mesh_on_border(mesh, v)) {
+        if (mesh->degree[v] > degree && is_removable(mesh, v)) {
             highest = v;
             degree = mesh->degree[v];
         }
@@ -56,7 +60,7 @@ static uint32_t pick_spoke(tin_reducer *reducer, uint32_t vertex, tin_pick pick,
             pick == TIN_PICK_RANDOM
                 ? tin_random_bits(&reducer->random) | 1
                 : mesh->degree[target] + (for_triangle ? mesh->degree[tin_mesh_apex(mesh, e)] : 0);
-        if (score > best_score && (for_triangle || !tin_mesh_on_border(mesh, target))) {
+        if (score > best_score && (for_triangle || is_removable(mesh, target))) {
             best = e;
             best_score = score;
         }
@@ -68,7 +72,7 @@ static uint32_t pick_victim(tin_reducer *reducer, tin_pick pick) {
     const tin_mesh *mesh = reducer->mesh;
     const uint32_t highest = tin_reducer_highest(reducer);
     if (pick == TIN_PICK_HIGHEST)
-        return tin_mesh_on_border(mesh, highest) ? highest_inner_vertex(mesh) : highest;
+        return is_removable(mesh, highest) ? highest : highest_inner_vertex(mesh);
     const uint32_t edge = pick_spoke(reducer, highest, pick, false);
     return edge == TIN_NONE ? TIN_NONE : tin_mesh_target(mesh, edge);
 }

@@ -7,6 +7,8 @@
 
 enum {
     SPLITTING_ROUNDS = 64,
+    PATIENT_ROUNDS = 8, /* before lines are cut while fans can still be split */
+    CUTTING_ROUNDS = 4,
     TIDYING_ROUNDS = 4,
     LATER_STEPS = 50 /* neutral flips or reinsertions after each point */
 };
@@ -50,11 +52,14 @@ static tin_status add_chains(job *j, size_t initial_excess) {
     const tin_mesh *mesh = reducer->mesh;
     const uint32_t most = reducer->bound > 6 ? 3 * reducer->site_count + 100
                                              : reducer->site_count + reducer->site_count / 8 + 10;
-    for (int round = 0;
+    for (int round = 0, cuts = 0;
          round < SPLITTING_ROUNDS && reducer->bound > 4 && tin_reducer_tally(reducer) > 0;
          round++) {
         const uint32_t before = mesh->vertex_count;
-        TIN_TRY(tin_split_fans(reducer, most - before));
+        TIN_TRY(tin_split_fans(reducer, most > before ? most - before : 0));
+        if (mesh->has_lines && (mesh->vertex_count == before || round >= PATIENT_ROUNDS) &&
+            cuts++ < CUTTING_ROUNDS)
+            TIN_TRY(tin_cut_lines(reducer));
         if (mesh->vertex_count == before)
             break;
         TIN_TRY(optimize(j, false));

@@ -24,6 +24,9 @@ tin_status tin_settle_flips(tin_reducer *reducer);
  * be pushed over the bound in turn. */
 tin_status tin_split_fans(tin_reducer *reducer, uint32_t most);
 
+/* For where lines meet: adds a point on each line at a crowded vertex. */
+tin_status tin_cut_lines(tin_reducer *reducer);
+
 /* Removes the added points that are not needed, and centres the rest among their neighbours. */
 void tin_tidy_added(tin_reducer *reducer);
 

@@ -33,12 +33,11 @@ static const char script[] =
     "        takes_file=yes\n"
     "    fi\n"
     "    if [[ $takes_file ]]; then\n"
-    "        COMPREPLY=()\n"
     "        compopt -o default\n"
-    "    else\n"
-    "        word=${word#\"$listed\"}\n"
-    "        mapfile -t COMPREPLY < <(compgen -P \"$listed\" -W \"$words\" -- \"$word\")\n"
+    "        [[ $word && $left != 0 ]] || words=''\n"
     "    fi\n"
+    "    word=${word#\"$listed\"}\n"
+    "    mapfile -t COMPREPLY < <(compgen -P \"$listed\" -W \"$words\" -- \"$word\")\n"
     "}\n"
     "complete -F _tinsmith tinsmith\n";
 
@@ -64,7 +63,11 @@ static void print_choices(FILE *file, const tin_option *option) {
             fprintf(file, "%s ", tin_layers[kind].name);
         fputs("all", file);
     }
-    for (const char *at = option->argument; option->kind == TIN_OPTION_CHOICE && *at; at++)
+    const char *words = option->kind == TIN_OPTION_CHOICE ? option->argument
+                        : STARTS_WITH(option->argument, "FILE|")
+                            ? option->argument + strlen("FILE|")
+                            : "";
+    for (const char *at = words; *at; at++)
         fputc(*at == '|' ? ' ' : *at, file);
 }
 

@@ -131,3 +131,14 @@ double tin_polygon_diameter(tin_polygon hull, tin_point ends[2]) {
     }
     return sqrt(tin_distance_squared(ends[0], ends[1]));
 }
+
+bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_point *meeting) {
+    const tin_point first = tin_minus(b, a);
+    const tin_point last = tin_minus(d, c);
+    const double turn = tin_cross(first, last);
+    const double reach = tin_cross(tin_minus(c, b), last);
+    if (!(turn > 0 && reach >= 0 && reach < 1e12 * turn))
+        return false;
+    *meeting = tin_point_flushed(tin_step(b, first, reach / turn));
+    return true;
+}

@@ -33,6 +33,9 @@ double tin_polygon_area(tin_polygon polygon);
 /* The two farthest corners of a hull that tin_convex_hull made, and their distance. */
 double tin_polygon_diameter(tin_polygon hull, tin_point ends[2]);
 
+/* Where the side from a to b meets the side from d to c, if both must be extended for that. */
+bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_point *meeting);
+
 /* Of at least one point. */
 tin_box tin_box_of(const tin_point *points, size_t count);
 

@@ -239,7 +239,7 @@ typedef struct range {
         DISC,
         BOX,
         TRIANGLE,
-        SPOT
+        NEAR_BOX
     } shape;
     tin_box box;
     tin_point centre;
@@ -287,8 +287,8 @@ void tin_kdtree_near_triangle(const tin_kdtree *tree, const tin_point corner[3],
     find_in_range(tree, root_of(tree), &r);
 }
 
-void tin_kdtree_near_spot(const tin_kdtree *tree, tin_point p, tin_visitor *visit, void *user) {
-    const range r = {.shape = SPOT, .box = {p, p}, .visit = visit, .user = user};
+void tin_kdtree_near_box(const tin_kdtree *tree, tin_box box, tin_visitor *visit, void *user) {
+    const range r = {.shape = NEAR_BOX, .box = box, .visit = visit, .user = user};
     find_in_range(tree, root_of(tree), &r);
 }
 

@@ -15,8 +15,8 @@ typedef void tin_visitor(void *user, uint32_t item);
 void tin_kdtree_near_triangle(const tin_kdtree *tree, const tin_point corner[3], tin_visitor *visit,
                               void *user);
 
-/* Visits every item whose box holds p, and some that are merely near. */
-void tin_kdtree_near_spot(const tin_kdtree *tree, tin_point p, tin_visitor *visit, void *user);
+/* Visits every item whose box meets this one, and some that are merely near. */
+void tin_kdtree_near_box(const tin_kdtree *tree, tin_box box, tin_visitor *visit, void *user);
 
 /* Visits exactly the points within `radius`, the rim included. */
 void tin_kdtree_near_point(const tin_kdtree *tree, tin_point centre, double radius,

@@ -2,6 +2,8 @@
 #ifndef TIN_GEOMETRY_POINT_H
 #define TIN_GEOMETRY_POINT_H
 
+#include "base/random.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -37,6 +39,13 @@ static inline bool tin_point_equal(tin_point a, tin_point b) {
     return a.x == b.x && a.y == b.y;
 }
 
+/* Equal points have equal hashes, whatever the signs of their zeros. */
+static inline uint64_t tin_point_hash(tin_point p) {
+    uint64_t bits[2];
+    memcpy(bits, (double[]){p.x + 0.0, p.y + 0.0}, sizeof bits);
+    return tin_scramble(tin_scramble(bits[0] + 1) + bits[1]);
+}
+
 /* By x, then y. */
 static inline int tin_point_compare(tin_point a, tin_point b) {
     return a.x != b.x ? (a.x > b.x) - (a.x < b.x) : (a.y > b.y) - (a.y < b.y);
@@ -69,6 +78,20 @@ static inline double tin_distance_squared(tin_point a, tin_point b) {
 /* Where p falls on the line from a, at 0, to b, at 1. */
 static inline double tin_share_along(tin_point a, tin_point b, tin_point p) {
     return tin_dot(tin_minus(p, a), tin_minus(b, a)) / tin_distance_squared(a, b);
+}
+
+/* The same for the nearest place between them. */
+static inline double tin_share_on(tin_point a, tin_point b, tin_point p) {
+    return tin_max(tin_min(tin_share_along(a, b, p), 1), 0);
+}
+
+/* From p to the segment from a to b. */
+static inline double tin_distance_to(tin_point a, tin_point b, tin_point p) {
+    return sqrt(tin_distance_squared(tin_between(a, b, tin_share_on(a, b, p)), p));
+}
+
+static inline tin_point tin_unit(tin_point direction) {
+    return tin_step((tin_point){0, 0}, direction, 1 / sqrt(tin_dot(direction, direction)));
 }
 
 /* Whether the path a, b, c turns by less than a right angle. */
@@ -117,6 +140,10 @@ static inline void tin_barycentric(const tin_point corner[3], tin_point p, doubl
     const double scale = 1 / whole;
     for (int i = 0; i < 3; i++)
         weight[i] = whole > 0 ? part[i] * scale : 1.0 / 3;
+}
+
+static inline tin_box tin_box_about(tin_point p, double reach) {
+    return (tin_box){{p.x - reach, p.y - reach}, {p.x + reach, p.y + reach}};
 }
 
 static inline tin_box tin_box_around(tin_box box, tin_point p) {

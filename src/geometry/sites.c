@@ -6,6 +6,7 @@
 #include "base/select.h"
 #include "geometry/kdtree.h"
 #include "geometry/order.h"
+#include "geometry/segments.h"
 
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@ typedef struct maker {
     tin_context *context;
     tin_columns xy;
     const double *z;
-    uint32_t sample_count;
+    uint32_t sample_count; /* those outside the domain drop out after the sort */
     tin_sites_options options;
     tin_sites *sites; /* its arrays hold every sample until they are merged */
 } maker;
@@ -151,12 +152,37 @@ static tin_status merge_groups(const maker *m) {
     return TIN_OK;
 }
 
+static void strike_outside(void *shared, size_t begin, size_t end, unsigned worker) {
+    const maker *m = shared;
+    (void)worker;
+    for (uint32_t *row = m->sites->row + begin; row < m->sites->row + end; row++)
+        if (!tin_segments_enclose(&m->options.domain->rings, tin_columns_point(m->xy, *row)))
+            *row = TIN_NONE;
+}
+
+static tin_status keep_inside(maker *m) {
+    tin_sites *sites = m->sites;
+    TIN_TRY(tin_parallel_for(m->context, m->sample_count, 4096, strike_outside, m));
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < m->sample_count; i++)
+        if (sites->row[i] != TIN_NONE)
+            sites->row[kept++] = sites->row[i];
+    sites->outside = m->sample_count - kept;
+    m->sample_count = kept;
+    if (kept == 0)
+        return tin_fail(m->context, TIN_ERROR_INPUT, "all %zu samples lie outside the domain",
+                        sites->outside);
+    return TIN_OK;
+}
+
 static tin_status make_sites(maker *m) {
     tin_context *context = m->context;
     tin_sites *sites = m->sites;
     TIN_TRY(tin_report_progress(context, "sort", 0));
     TIN_TRY(check_samples(m));
     TIN_TRY(tin_hilbert_order(context, m->xy, m->sample_count, &sites->row));
+    if (tin_has_domain(m->options.domain))
+        TIN_TRY(keep_inside(m));
     TIN_TRY(tin_resize(context, &sites->xy, m->sample_count));
     TIN_TRY(tin_resize(context, &sites->z, m->sample_count));
     TIN_TRY(tin_parallel_for(context, m->sample_count, 16384, gather, m));
@@ -201,13 +227,30 @@ tin_status tin_sites_create(tin_context *context, const double *x, const double 
     return status;
 }
 
-void tin_sites_free(tin_sites *sites) {
-    if (!sites)
-        return;
+tin_status tin_sites_select(const tin_sites *sites, const bool *omitted, tin_sites *subset) {
+    tin_sites_clear(subset);
+    TIN_TRY(tin_resize(subset->context, &subset->xy, sites->count));
+    TIN_TRY(tin_resize(subset->context, &subset->z, sites->count));
+    for (uint32_t s = 0; s < sites->count; s++) {
+        subset->xy[subset->count] = sites->xy[s];
+        subset->z[subset->count] = sites->z[s];
+        subset->count += !omitted[s];
+    }
+    return tin_convex_hull(subset->context, subset->xy, subset->count, &subset->hull);
+}
+
+void tin_sites_clear(tin_sites *sites) {
     tin_release(sites->context, sites->xy);
     tin_release(sites->context, sites->z);
     tin_release(sites->context, sites->row);
     tin_release(sites->context, sites->hull.corner);
+    *sites = (tin_sites){.context = sites->context};
+}
+
+void tin_sites_free(tin_sites *sites) {
+    if (!sites)
+        return;
+    tin_sites_clear(sites);
     tin_release(sites->context, sites);
 }
 
@@ -229,6 +272,10 @@ const uint32_t *tin_sites_rows(const tin_sites *sites) {
 
 size_t tin_sites_merged(const tin_sites *sites) {
     return sites->merged;
+}
+
+size_t tin_sites_outside(const tin_sites *sites) {
+    return sites->outside;
 }
 
 double tin_sites_largest_spread(const tin_sites *sites, uint32_t *site) {

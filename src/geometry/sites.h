@@ -14,12 +14,18 @@ struct tin_sites {
     uint32_t *row;
     tin_polygon hull;
     size_t merged;
+    size_t outside;
     double largest_spread;
     uint32_t largest_spread_site;
 };
 
 /* Fails unless there are three sites that are not on one line. */
 tin_status tin_sites_span_surface(tin_context *context, const tin_sites *sites);
+
+/* Copies all but the sites that `omitted` marks, in their order, with a hull but without rows.
+ * `subset` starts as {.context = context} and may be filled again; tin_sites_clear is due. */
+tin_status tin_sites_select(const tin_sites *sites, const bool *omitted, tin_sites *subset);
+void tin_sites_clear(tin_sites *sites);
 
 /* Whether the exact predicates can take this coordinate. */
 static inline bool tin_coordinate_fits(double value) {

@@ -2,6 +2,9 @@
 
 #include <cpl_string.h>
 
+/* GDAL's programs and QGIS show only the default domain, where the lines would bury all else. */
+#define LINES_DOMAIN "TINSMITH_LINES"
+
 static void put(char ***metadata, const char *key, const char *value) {
     char name[64];
     (void)snprintf(name, sizeof name, "TINSMITH_%s", key);
@@ -29,6 +32,13 @@ static void put_method(char ***metadata, const tin_triangulate_options *options)
     put_choice(metadata, "REDUCE", TIN_REDUCE_WORDS, options->reduce);
 }
 
+static void put_drawing(char ***metadata, const char *key, const tin_drawing *drawing) {
+    char *text = drawing->stroke_count > 0 ? tin_drawing_encode(drawing) : NULL;
+    if (text)
+        put(metadata, key, text);
+    CPLFree(text);
+}
+
 char **tin_metadata_create(const tin_view *view) {
     const tin_build_options *bounds = &view->promises->build;
     const tin_input *input = view->input;
@@ -48,6 +58,12 @@ char **tin_metadata_create(const tin_view *view) {
     put(&metadata, "MAX_DEGREE", tin_exact_digits(bounds->max_degree).text);
     if (bounds->domain == TIN_DOMAIN_HULL)
         put(&metadata, "DOMAIN", "hull");
+    if (bounds->max_gap > 0)
+        put(&metadata, "MAX_GAP", tin_exact_digits(bounds->max_gap).text);
+    if (input->constraints)
+        put(&metadata, "LINE_TOLERANCE", tin_exact_digits(tin_view_line_deviation(view)).text);
+    put_drawing(&metadata, "WKB_DOMAIN", &input->domain);
+    put_drawing(&metadata, "WKB_BREAKLINES", &input->breaklines);
     if (bounds->best_effort)
         put(&metadata, "BEST_EFFORT", "YES");
     if (reading->merge_distance > 0)
@@ -57,6 +73,24 @@ char **tin_metadata_create(const tin_view *view) {
     if (tin_assigned_crs(reading))
         put_crs(&metadata, "SOURCE_CRS", input->sources[0].crs);
     return metadata;
+}
+
+void tin_metadata_attach(char **metadata, bool with_lines, GDALMajorObjectH layer) {
+    for (; *metadata; metadata++) {
+        const bool is_drawing = STARTS_WITH(*metadata, "TINSMITH_WKB_");
+        char *key = NULL;
+        const char *value = CPLParseNameValue(*metadata, &key);
+        if (with_lines || !is_drawing)
+            GDALSetMetadataItem(layer, key, value, is_drawing ? LINES_DOMAIN : NULL);
+        CPLFree(key);
+    }
+}
+
+char **tin_metadata_detach(GDALMajorObjectH layer) {
+    if (!tin_metadata_get(GDALGetMetadata(layer, NULL), "FORMAT"))
+        return NULL;
+    char **metadata = CSLDuplicate(GDALGetMetadata(layer, NULL));
+    return CSLInsertStrings(metadata, -1, GDALGetMetadata(layer, LINES_DOMAIN));
 }
 
 const char *tin_metadata_get(char **metadata, const char *key) {

@@ -11,6 +11,11 @@
 /* A list of KEY=VALUE, for CSLDestroy. */
 char **tin_metadata_create(const tin_view *view);
 
+/* Into a layer's own metadata, and out of it: NULL if it has none of ours, or else for CSLDestroy.
+ */
+void tin_metadata_attach(char **metadata, bool with_lines, GDALMajorObjectH layer);
+char **tin_metadata_detach(GDALMajorObjectH layer);
+
 /* The value of TINSMITH_`key`, or NULL. */
 const char *tin_metadata_get(char **metadata, const char *key);
 

@@ -9,11 +9,15 @@
 #define TIN_OPTIMIZE_WORDS "flip|ranked|reinsert|none"
 #define TIN_REDUCE_WORDS "add|remove|none"
 
-/* Both hold the bound on the degree and the wish for a best effort; otherwise one applies. */
+/* Both hold the options that they have in common; otherwise one applies. */
 typedef struct tin_promises {
     bool is_through_samples;
     tin_build_options build;
     tin_triangulate_options triangulation;
 } tin_promises;
+
+static inline void tin_promises_constrain(tin_promises *promises, const tin_constraints *lines) {
+    promises->build.constraints = promises->triangulation.constraints = lines;
+}
 
 #endif

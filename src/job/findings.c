@@ -98,6 +98,7 @@ static void put_input(tin_json *json, const tin_input *input) {
         tin_json_number(json, tin_skip_name(why), (double)input->skipped.count[why]);
     tin_json_close(json, '}');
     tin_json_number(json, "duplicates_merged", (double)tin_sites_merged(input->sites));
+    tin_json_number(json, "samples_outside", (double)tin_sites_outside(input->sites));
     tin_json_number(json, "largest_spread", tin_sites_largest_spread(input->sites, NULL));
     tin_json_number(json, "sites", (double)tin_sites_count(input->sites));
     tin_json_number(json, "hull_area", tin_sites_hull_area(input->sites));

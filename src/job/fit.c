@@ -34,7 +34,8 @@ static tin_status adopt_tin(fitting *f, char **inputs) {
     const tin_input_request request = {.paths = inputs,
                                        .options = &job->settings.read,
                                        .has_fixed_crs = true,
-                                       .fixed_crs = f->stored.crs};
+                                       .fixed_crs = f->stored.crs,
+                                       .metadata = f->stored.metadata};
     TIN_TRY(tin_input_read(session, &request, &product->input));
     if (job->settings.read.target_crs && !product->input.working)
         return tin_fail(session->context, TIN_ERROR_INPUT,
@@ -44,7 +45,8 @@ static tin_status adopt_tin(fitting *f, char **inputs) {
                               &product->input.output));
     TIN_TRY(tin_blame(session, path,
                       tin_model_import(session->context, f->stored.corners, f->stored.count,
-                                       product->input.sites, &product->model)));
+                                       product->input.sites, product->input.constraints,
+                                       product->promises.build.line_tolerance, &product->model)));
     double place[2];
     const size_t outside =
         tin_verdict_faults(tin_model_verdict(product->model), TIN_FAULT_UNCOVERED_SITE, place);
@@ -101,8 +103,8 @@ static tin_status commit_raster(void *raster) {
 
 static tin_status spare_from_raster(const tin_batch *batch, const fitting *f) {
     const tin_input *input = &f->product.input;
-    for (size_t i = 0; i < input->source_count; i++)
-        TIN_TRY(tin_raster_spare_input(&f->raster, &input->sources[i]));
+    for (size_t i = 0; tin_input_source(input, i); i++)
+        TIN_TRY(tin_raster_spare_input(&f->raster, tin_input_source(input, i)));
     char *tin = (char *)f->job->settings.tin;
     if (tin)
         TIN_TRY(tin_raster_spare_input(&f->raster,
@@ -162,8 +164,8 @@ static tin_status fit_places(tin_batch *batch, fitting *f, char **inputs, const 
                                        &(tin_source){.path = tin, .files = (char *[]){tin, NULL}}));
     TIN_TRY(make_mesh(f, inputs));
     const tin_input *input = &f->product.input;
-    for (size_t i = 0; i < input->source_count; i++)
-        TIN_TRY(tin_output_spare_input(&f->output, &input->sources[i]));
+    for (size_t i = 0; tin_input_source(input, i); i++)
+        TIN_TRY(tin_output_spare_input(&f->output, tin_input_source(input, i)));
     TIN_TRY(make_surface(f));
     TIN_TRY(tin_places_fill(&f->places, &f->terrain, input->sources[0].crs));
     TIN_TRY(tin_places_write(&f->places, &f->output));

@@ -5,10 +5,10 @@
 static tin_status adopt_metadata(tin_job *job, char **metadata) {
     tin_settings *settings = &job->settings;
     const bool has_maximum = tin_settings_has(settings, "--max-samples");
-    static const char *const keys[] = {"MIN_SAMPLES", "MAX_SAMPLES",    "MAX_DEGREE",
-                                       "DOMAIN",      "MERGE_DISTANCE", "THROUGH_SAMPLES",
-                                       "START",       "OPTIMIZE",       "REDUCE",
-                                       "FIT_DEGREE",  "MAX_CONDITION"};
+    static const char *const keys[] = {
+        "MIN_SAMPLES",     "MAX_SAMPLES", "MAX_DEGREE",    "DOMAIN", "MERGE_DISTANCE",
+        "THROUGH_SAMPLES", "START",       "OPTIMIZE",      "REDUCE", "FIT_DEGREE",
+        "MAX_CONDITION",   "MAX_GAP",     "LINE_TOLERANCE"};
     for (size_t i = 0; i < TIN_COUNT_OF(keys); i++) {
         const char *value = tin_metadata_get(metadata, keys[i]);
         if (!value || tin_settings_has(settings, keys[i]) ||

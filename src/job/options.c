@@ -8,6 +8,7 @@
 #define COUNTING (BUILD | FIT | VERIFY | INFO)
 #define MESHING (BUILD | TRIANGULATE)
 #define WRITING (MESHING | FIT)
+#define CONSTRAINED (WRITING | VERIFY)
 #define ALL (COUNTING | TRIANGULATE)
 #define AT(kind, member) TIN_OPTION_##kind, offsetof(tin_settings, member)
 
@@ -31,14 +32,33 @@ const tin_option tin_options[] = {
     {"--min-angle", "Bounds", BUILD | FIT, AT(NUMBER, min_angle), "DEGREES",
      .help = "smallest angle to aim at; not a promise", "25", 0, 60,
      .label = "Smallest angle to aim at"},
-    {"--domain", "Bounds", BUILD | FIT | VERIFY, AT(CHOICE, domain), "auto|hull",
-     .help = "hull forbids leaving a wide void open", "auto", .label = "Domain"},
     {"--best-effort", "Bounds", MESHING, AT(FLAG, best_effort),
      .help = "write a mesh that breaks a bound, with those triangles marked in_bounds = 0",
      .label = "Write even if a bound is broken"},
     {"--through-samples", "Bounds", VERIFY, AT(FLAG, through_samples),
      .help = "the TIN is to pass through its samples, as from triangulate",
      .label = "The TIN passes through its samples"},
+
+    {"--domain", "Domain", ALL, AT(TEXT, read.domain), "FILE|hull|auto",
+     .help = "polygons to fill, leaving out the samples beyond them; or hull, which forbids "
+             "leaving a wide void open",
+     .label = "Domain", .is_basic = true},
+    {"--domain-layer", "Domain", ALL, AT(TEXT, read.domain_layer), "NAME",
+     .help = "layer that holds those polygons"},
+    {"--max-gap", "Domain", CONSTRAINED, AT(NUMBER, max_gap), "DISTANCE",
+     .help = "leave gaps between the samples open where they are wider than this", .low = 1e-30,
+     TIN_MAX_COORDINATE, .label = "Widest gap to bridge", .is_basic = true},
+    {"--breaklines", "Domain", CONSTRAINED, AT(TEXT, read.breaklines), "FILE",
+     .help = "lines that become edges, and keep their heights if they have any",
+     .label = "Breaklines", .is_basic = true},
+    {"--breaklines-layer", "Domain", CONSTRAINED, AT(TEXT, read.breaklines_layer), "NAME",
+     .help = "layer that holds those lines"},
+    {"--breaklines-zfield", "Domain", CONSTRAINED, AT(TEXT, read.breaklines_zfield), "NAME",
+     .help = "field that holds their heights", .label = "Height field of the breaklines"},
+    {"--line-tolerance", "Domain", CONSTRAINED, AT(NUMBER, line_tolerance), "DISTANCE",
+     .help = "how far lines and borders may be simplified; 0 keeps them exactly (default: a share "
+             "of the local triangle size; 0 for triangulate)",
+     .low = 0, TIN_MAX_COORDINATE, .label = "Tolerance for lines"},
 
     {"--method", "Method", BUILD, AT(CHOICE, method), "search|staged",
      .help = "staged only inserts vertices, and is there for comparison", "search",

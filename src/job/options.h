@@ -34,7 +34,6 @@ typedef struct tin_settings {
     uint32_t max_samples;
     uint32_t max_degree;
     uint32_t fit_degree;
-    uint32_t domain; /* a tin_domain */
     uint32_t method; /* these five are values of the core's enums */
     uint32_t start;
     uint32_t optimize;
@@ -46,6 +45,8 @@ typedef struct tin_settings {
     uint32_t threads;
     double min_angle;
     double max_condition;
+    double max_gap;
+    double line_tolerance;
     bool best_effort;
     bool through_samples;
     bool each;

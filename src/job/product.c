@@ -2,6 +2,21 @@
 
 #include "job/findings.h"
 
+#include <math.h>
+
+static void warn_of_stranded(tin_session *session, const tin_model *model, const tin_sites *sites) {
+    const double count = tin_verdict_figure(tin_model_verdict(model), TIN_FIGURE_STRANDED_SITES);
+    if (!(count > 0))
+        return;
+    size_t first = 0;
+    while (!isnan(tin_model_site_value(model, first, TIN_SITE_TRIANGLE)))
+        first++;
+    tin_say(session, TIN_WARNING,
+            "%.0f sites are left out, the first at %.12g, %.12g: they are too few for a triangle, "
+            "and too far beyond --max-gap to be joined",
+            count, tin_sites_xy(sites)[2 * first], tin_sites_xy(sites)[2 * first + 1]);
+}
+
 static void warn_of_flaws(tin_session *session, const tin_model *model) {
     const tin_verdict *verdict = tin_model_verdict(model);
     if (tin_model_is_last_resort(model))
@@ -24,8 +39,11 @@ tin_status tin_product_read(tin_job *job, char **inputs, unsigned layers, tin_pr
                                   &product->promises));
     const tin_input_request request = {.paths = inputs,
                                        .options = &job->settings.read,
-                                       .keeps_ids = layers & (1U << TIN_LAYER_SAMPLES)};
-    return tin_input_read(&job->session, &request, &product->input);
+                                       .keeps_ids = layers & (1U << TIN_LAYER_SAMPLES),
+                                       .needs_no_samples = product->promises.is_through_samples};
+    TIN_TRY(tin_input_read(&job->session, &request, &product->input));
+    tin_promises_constrain(&product->promises, product->input.constraints);
+    return TIN_OK;
 }
 
 tin_status tin_product_mesh(tin_job *job, unsigned layers, tin_product *product) {
@@ -38,6 +56,7 @@ tin_status tin_product_mesh(tin_job *job, unsigned layers, tin_product *product)
             ? tin_triangulate(session->context, sites, &promises->triangulation, &product->model)
             : tin_build(session->context, sites, &promises->build, &product->model)));
     warn_of_flaws(session, product->model);
+    warn_of_stranded(session, product->model, sites);
     if (product->input.output && job->command->id != TIN_COMMAND_FIT)
         tin_say(session, TIN_WARNING,
                 "the vertices are written as longitude and latitude; the promises, areas, angles "

@@ -9,7 +9,8 @@
 /* An earlier report may be replaced at will; any other file only on request. */
 static tin_status check_place(const tin_job *job, const char *path) {
     tin_context *context = job->session.context;
-    const char *const others[] = {job->settings.at, job->settings.tin};
+    const char *const others[] = {job->settings.at, job->settings.tin, job->settings.read.domain,
+                                  job->settings.read.breaklines};
     for (size_t i = 0; i < TIN_COUNT_OF(others); i++)
         if (others[i] && tin_same_file(others[i], path))
             return tin_fail(context, TIN_ERROR_OPTION, "the report needs a name of its own");

@@ -214,7 +214,8 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
                                             {"--tin", "--max-degree"},
                                             {"--tin", "--fit-degree"},
                                             {"--tin", "--min-angle"},
-                                            {"--tin", "--domain"}};
+                                            {"--tin", "--domain"},
+                                            {"--tin", "--max-gap"}};
     for (size_t i = 0; i < TIN_COUNT_OF(rivals); i++)
         if (tin_settings_has(settings, rivals[i][0]) && tin_settings_has(settings, rivals[i][1]))
             return tin_fail(context, TIN_ERROR_OPTION, "give %s or %s, not both", rivals[i][0],
@@ -232,8 +233,15 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
             layers != (1U << TIN_LAYER_KINDS) - 1)
             return tin_fail(context, TIN_ERROR_OPTION, "only build makes the layer %s",
                             tin_layers[kind].name);
-    if (settings->suffix && !settings->each)
-        return tin_fail(context, TIN_ERROR_OPTION, "--suffix goes with --each");
+    static const char *const companions[][2] = {{"--suffix", "--each"},
+                                                {"--domain-layer", "--domain"},
+                                                {"--breaklines-layer", "--breaklines"},
+                                                {"--breaklines-zfield", "--breaklines"}};
+    for (size_t i = 0; i < TIN_COUNT_OF(companions); i++)
+        if (tin_settings_has(settings, companions[i][0]) &&
+            !tin_settings_has(settings, companions[i][1]))
+            return tin_fail(context, TIN_ERROR_OPTION, "%s goes with %s", companions[i][0],
+                            companions[i][1]);
     if (settings->read.z_factor == 0)
         return tin_fail(context, TIN_ERROR_OPTION, "--z-factor must not be 0");
     const char *extension = settings->report ? CPLGetExtension(settings->report) : "json";
@@ -261,7 +269,8 @@ tin_status tin_settings_promises(tin_context *context, const tin_settings *setti
     tin_build_defaults(build);
     build->min_samples = tin_settings_min_samples(settings);
     build->max_samples = settings->max_samples ? settings->max_samples : 3 * build->min_samples - 1;
-    build->domain = (tin_domain)settings->domain;
+    build->domain = settings->read.domain && EQUAL(settings->read.domain, "hull") ? TIN_DOMAIN_HULL
+                                                                                  : TIN_DOMAIN_AUTO;
     build->min_angle_deg = settings->min_angle;
     build->fit_degree = settings->fit_degree;
     build->max_condition = isnan(settings->max_condition) ? 0 : settings->max_condition;
@@ -275,6 +284,11 @@ tin_status tin_settings_promises(tin_context *context, const tin_settings *setti
     triangulation->seed = settings->seed;
     build->max_degree = triangulation->max_degree = settings->max_degree;
     build->best_effort = triangulation->best_effort = settings->best_effort;
+    build->max_gap = triangulation->max_gap = isnan(settings->max_gap) ? 0 : settings->max_gap;
+    build->line_tolerance = triangulation->line_tolerance =
+        isnan(settings->line_tolerance) ? TIN_AUTO : settings->line_tolerance;
+    if (build->domain == TIN_DOMAIN_HULL && build->max_gap > 0)
+        return tin_fail(context, TIN_ERROR_OPTION, "give --domain hull or --max-gap, not both");
     size_t triangles = 0;
     tin_model *none = NULL;
     return promises->is_through_samples ? tin_triangulate(context, NULL, triangulation, &none)

@@ -1,6 +1,7 @@
 /* The few lines that a person reads after a run. */
 #include "job/findings.h"
 
+#include <cpl_string.h>
 #include <math.h>
 #include <stdarg.h>
 
@@ -15,9 +16,11 @@ __attribute__((format(printf, 3, 4))) static void state(tin_fact_sink sink, cons
 }
 
 static void state_input(tin_fact_sink sink, const tin_input *input) {
-    state(sink, "Samples", "%zu read, %zu skipped, %zu duplicates merged: %zu sites",
-          input->samples.count, tin_tally_total(&input->skipped), tin_sites_merged(input->sites),
-          tin_sites_count(input->sites));
+    const size_t outside = tin_sites_outside(input->sites);
+    state(sink, "Samples", "%zu read, %zu skipped, %s%zu duplicates merged: %zu sites",
+          input->samples.count, tin_tally_total(&input->skipped),
+          outside ? CPLSPrintf("%zu outside the domain, ", outside) : "",
+          tin_sites_merged(input->sites), tin_sites_count(input->sites));
     state(sink, "CRS", "%s", tin_crs_describe(input->working).text);
 }
 
@@ -45,8 +48,8 @@ static void state_spread(tin_fact_sink sink, const tin_findings *findings) {
 }
 
 static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
-    double figure[TIN_FIGURE_ILL_CONDITIONED + 1];
-    for (tin_figure i = 0; i <= TIN_FIGURE_ILL_CONDITIONED; i++)
+    double figure[TIN_FIGURE_SITES_ON_BREAKLINES + 1];
+    for (tin_figure i = 0; i < TIN_COUNT_OF(figure); i++)
         figure[i] = tin_verdict_figure(findings->verdict, i);
     const tin_build_options *bounds = &findings->promises->build;
     if (isnan(figure[TIN_FIGURE_ANGLE_MIN_DEG]))
@@ -76,11 +79,19 @@ static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
         !(figure[TIN_FIGURE_REMOVED_SITES] == 0))
         state(sink, "Residuals", "RMSE %.4g, largest %.4g", figure[TIN_FIGURE_RMSE],
               figure[TIN_FIGURE_MAX_ERROR]);
+    if (findings->input->constraints)
+        state(sink, "Lines", "followed to within %.4g; %.0f edges are breaklines%s",
+              figure[TIN_FIGURE_LINE_DEVIATION], figure[TIN_FIGURE_BREAKLINE_EDGES],
+              figure[TIN_FIGURE_SITES_ON_BREAKLINES] > 0
+                  ? CPLSPrintf(", with %.0f sites on them", figure[TIN_FIGURE_SITES_ON_BREAKLINES])
+                  : "");
     const double open = figure[TIN_FIGURE_OPEN_AREA];
+    const bool is_asked_for = bounds->max_gap > 0 || findings->input->domain.stroke_count > 0;
     if (open > 0)
         state(sink, "Void", "an area of %.6g (%.3g %% of the hull) is left open%s", open,
               100 * open / (open + figure[TIN_FIGURE_AREA]),
-              findings->model ? ": too wide to bridge; --domain hull forbids that" : "");
+              findings->model && !is_asked_for ? ": too wide to bridge; --domain hull forbids that"
+                                               : "");
 }
 
 static void state_surface(tin_fact_sink sink, const tin_findings *findings) {

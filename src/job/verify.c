@@ -19,11 +19,15 @@ static tin_status recheck(tin_job *job, check *c) {
     const tin_input_request request = {.paths = job->operands + 1,
                                        .options = &job->settings.read,
                                        .has_fixed_crs = true,
-                                       .fixed_crs = c->tin.crs};
+                                       .fixed_crs = c->tin.crs,
+                                       .metadata = c->tin.metadata,
+                                       .needs_no_samples = promises.is_through_samples};
     TIN_TRY(tin_input_read(session, &request, &c->input));
+    tin_promises_constrain(&promises, c->input.constraints);
     TIN_TRY(tin_report_progress(context, "check", 0));
     TIN_TRY(tin_blame(session, path,
-                      tin_stored_judge(&c->tin, c->input.sites, &promises, &c->verdict)));
+                      tin_stored_judge(&c->tin, c->input.sites, promises,
+                                       promises.build.line_tolerance, &c->verdict)));
     const tin_findings findings = {.input = &c->input,
                                    .promises = &promises,
                                    .verdict = c->verdict,

@@ -32,7 +32,7 @@ static bool save_triangle(tin_edit *edit, uint32_t t) {
     saved->index = t;
     memcpy(saved->origin, corner, sizeof saved->origin);
     memcpy(saved->twin, mesh->twin + (size_t)3 * t, sizeof saved->twin);
-    memcpy(saved->pinned, mesh->pinned + (size_t)3 * t, sizeof saved->pinned);
+    memcpy(saved->mark, mesh->mark + (size_t)3 * t, sizeof saved->mark);
     return true;
 }
 
@@ -160,7 +160,7 @@ bool tin_edit_make_delaunay(tin_edit *edit, bool spare_pinned) {
             continue;
         if (!tin_edit_owns(edit, tin_mesh_apex(mesh, twin)))
             return false;
-        if ((spare_pinned && mesh->pinned[e]) || tin_mesh_is_delaunay(mesh, e))
+        if ((spare_pinned && mesh->mark[e]) || !tin_mesh_is_exception(mesh, e))
             continue;
         if (count + 4 > 4 * TIN_EDIT_ROOM || !save_both_sides(edit, e))
             return false;
@@ -179,11 +179,12 @@ bool tin_edit_pin_exceptions(tin_edit *edit) {
         const uint32_t t = edit->triangle[i].index;
         for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
             const uint32_t twin = mesh->twin[e];
-            if (twin == TIN_NONE || (twin < e && mesh->triangle_saved[twin / 3]))
+            if (twin == TIN_NONE || tin_mesh_is_fixed(mesh, e) ||
+                (twin < e && mesh->triangle_saved[twin / 3]))
                 continue;
             if (!tin_edit_owns(edit, tin_mesh_apex(mesh, twin)))
                 return false;
-            mesh->pinned[e] = mesh->pinned[twin] = !tin_mesh_is_delaunay(mesh, e);
+            mesh->mark[e] = mesh->mark[twin] = tin_mesh_is_delaunay(mesh, e) ? 0 : TIN_MARK_PINNED;
         }
     }
     return true;
@@ -229,10 +230,10 @@ void tin_edit_undo(tin_edit *edit) {
             const uint32_t e = 3 * saved->index + i;
             mesh->origin[e] = saved->origin[i];
             mesh->twin[e] = saved->twin[i];
-            mesh->pinned[e] = saved->pinned[i];
+            mesh->mark[e] = saved->mark[i];
             if (saved->twin[i] != TIN_NONE) {
                 mesh->twin[saved->twin[i]] = e;
-                mesh->pinned[saved->twin[i]] = saved->pinned[i];
+                mesh->mark[saved->twin[i]] = saved->mark[i];
             }
         }
     }

@@ -18,7 +18,7 @@ typedef struct tin_saved_triangle {
     uint32_t index;
     uint32_t origin[3];
     uint32_t twin[3];
-    bool pinned[3];
+    uint8_t mark[3];
 } tin_saved_triangle;
 
 typedef struct tin_saved_vertex {

@@ -9,8 +9,9 @@
 #define MAX_SLOTS (UINT32_MAX / 3 - 1)
 
 void tin_mesh_clear(tin_mesh *mesh) {
-    void *arrays[] = {mesh->point, mesh->spoke,  mesh->degree,       mesh->origin,
-                      mesh->twin,  mesh->pinned, mesh->vertex_saved, mesh->triangle_saved};
+    void *arrays[] = {mesh->point,  mesh->spoke,        mesh->degree,
+                      mesh->origin, mesh->twin,         mesh->mark,
+                      mesh->locked, mesh->vertex_saved, mesh->triangle_saved};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         tin_release(mesh->context, arrays[i]);
     *mesh = (tin_mesh){.context = mesh->context};
@@ -32,6 +33,7 @@ tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles) {
         TIN_TRY(tin_resize(context, &mesh->point, room));
         TIN_TRY(tin_resize(context, &mesh->spoke, room));
         TIN_TRY(tin_resize(context, &mesh->degree, room));
+        TIN_TRY(tin_resize(context, &mesh->locked, room));
         TIN_TRY(tin_resize(context, &mesh->vertex_saved, room));
         mesh->vertex_room = (uint32_t)room;
     }
@@ -39,7 +41,7 @@ tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles) {
         const size_t room = room_for(triangles, mesh->triangle_room);
         TIN_TRY(tin_resize(context, &mesh->origin, 3 * room));
         TIN_TRY(tin_resize(context, &mesh->twin, 3 * room));
-        TIN_TRY(tin_resize(context, &mesh->pinned, 3 * room));
+        TIN_TRY(tin_resize(context, &mesh->mark, 3 * room));
         TIN_TRY(tin_resize(context, &mesh->triangle_saved, room));
         mesh->triangle_room = (uint32_t)room;
     }
@@ -47,11 +49,12 @@ tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles) {
         mesh->point[v] = (tin_point){0, 0};
         mesh->spoke[v] = TIN_NONE;
         mesh->degree[v] = 0;
-        mesh->vertex_saved[v] = false;
+        mesh->locked[v] = mesh->vertex_saved[v] = false;
     }
     for (size_t e = (size_t)3 * mesh->triangle_count; e < 3 * triangles; e++) {
         mesh->origin[e] = mesh->twin[e] = TIN_NONE;
-        mesh->pinned[e] = mesh->triangle_saved[e / 3] = false;
+        mesh->mark[e] = 0;
+        mesh->triangle_saved[e / 3] = false;
     }
     mesh->vertex_count = (uint32_t)vertices;
     mesh->triangle_count = (uint32_t)triangles;
@@ -80,7 +83,7 @@ void tin_mesh_close_gaps(tin_mesh *mesh) {
             for (uint32_t i = 0; i < 3; i++) {
                 const uint32_t twin = mesh->twin[3 * last + i];
                 mesh->origin[3 * t + i] = mesh->origin[3 * last + i];
-                mesh->pinned[3 * t + i] = mesh->pinned[3 * last + i];
+                mesh->mark[3 * t + i] = mesh->mark[3 * last + i];
                 mesh->twin[3 * t + i] = twin;
                 if (twin != TIN_NONE)
                     mesh->twin[twin] = 3 * t + i;
@@ -157,11 +160,13 @@ static void fill_packed(const tin_mesh *mesh, const uint32_t *order, uint32_t *n
         if (new_vertex[v] == TIN_NONE) {
             new_vertex[v] = packed->vertex_count++;
             packed->point[new_vertex[v]] = mesh->point[v];
+            packed->locked[new_vertex[v]] = mesh->locked[v];
         }
         packed->origin[e] = new_vertex[v];
+        packed->mark[e] = mesh->mark[old] & TIN_MARK_FIXED;
         if (twin != TIN_NONE && new_triangle[twin / 3] != TIN_NONE) {
             packed->twin[e] = 3 * new_triangle[twin / 3] + twin % 3;
-            packed->pinned[e] = mesh->pinned[old];
+            packed->mark[e] = mesh->mark[old];
         }
     }
     derive_vertices(packed);
@@ -172,7 +177,7 @@ tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count) 
         mesh->context, (size_t)mesh->triangle_count + mesh->vertex_count, sizeof *renamed);
     if (!renamed)
         return TIN_ERROR_MEMORY;
-    tin_mesh packed = {.context = mesh->context};
+    tin_mesh packed = {.context = mesh->context, .has_lines = mesh->has_lines};
     const tin_status status = tin_mesh_grow(&packed, mesh->vertex_count, count);
     if (status == TIN_OK) {
         fill_packed(mesh, order, renamed, renamed + mesh->triangle_count, &packed);
@@ -185,6 +190,20 @@ tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count) 
     return status;
 }
 
+tin_mobility tin_mesh_mobility(const tin_mesh *mesh, uint32_t vertex, uint32_t rail[2]) {
+    if (mesh->locked[vertex])
+        return TIN_LOCKED;
+    int found = 0;
+    for (uint32_t e = mesh->spoke[vertex]; mesh->has_lines && e != TIN_NONE;
+         e = tin_mesh_swing(mesh, e)) {
+        if (tin_mesh_is_fixed(mesh, e))
+            rail[found++ % 2] = tin_mesh_target(mesh, e);
+        if (mesh->twin[tin_previous(e)] == TIN_NONE && tin_mesh_is_fixed(mesh, tin_previous(e)))
+            rail[found++ % 2] = tin_mesh_apex(mesh, e);
+    }
+    return found == 0 ? TIN_FREE : found == 2 ? TIN_SLIDING : TIN_LOCKED;
+}
+
 static const char *validate_half_edge(const tin_mesh *mesh, uint32_t edge) {
     const uint32_t v = mesh->origin[edge];
     const uint32_t twin = mesh->twin[edge];
@@ -195,8 +214,7 @@ static const char *validate_half_edge(const tin_mesh *mesh, uint32_t edge) {
     if (twin == TIN_NONE)
         return tin_mesh_on_border(mesh, v) ? NULL : "a border vertex has an inner spoke";
     if (twin >= 3 * mesh->triangle_count || mesh->twin[twin] != edge ||
-        mesh->origin[twin] != tin_mesh_target(mesh, edge) ||
-        mesh->pinned[twin] != mesh->pinned[edge])
+        mesh->origin[twin] != tin_mesh_target(mesh, edge) || mesh->mark[twin] != mesh->mark[edge])
         return "twins disagree";
     return NULL;
 }

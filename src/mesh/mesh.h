@@ -8,6 +8,13 @@
 #include "geometry/hull.h"
 #include "geometry/predicates.h"
 
+enum {
+    TIN_MARK_PINNED = 1, /* exempt from Delaunay flips */
+    TIN_MARK_BREAKLINE = 2,
+    TIN_MARK_RIM = 4, /* of the domain */
+    TIN_MARK_FIXED = TIN_MARK_BREAKLINE | TIN_MARK_RIM
+};
+
 typedef struct tin_mesh {
     tin_context *context;
     uint32_t vertex_count; /* slots, empty ones included */
@@ -17,11 +24,13 @@ typedef struct tin_mesh {
 
     tin_point *point;
     uint32_t *spoke;  /* a half-edge that leaves the vertex, along the border if one does */
+    bool *locked;     /* the end of a straight piece of a line */
     uint32_t *degree; /* 0 in an empty slot */
 
     uint32_t *origin; /* TIN_NONE in an empty slot */
     uint32_t *twin;   /* TIN_NONE on the border */
-    bool *pinned;     /* exempt from Delaunay flips; the same on both halves */
+    uint8_t *mark;    /* the same on both halves */
+    bool has_lines;   /* it may have fixed edges, and need not be convex */
 
     bool *vertex_saved; /* set only while an edit is open */
     bool *triangle_saved;
@@ -114,10 +123,27 @@ static inline uint32_t tin_mesh_border_before(const tin_mesh *mesh, uint32_t edg
     return edge;
 }
 
-/* Whether the edge has two triangles that form a strictly convex quadrilateral. */
+static inline bool tin_mesh_is_fixed(const tin_mesh *mesh, uint32_t edge) {
+    return mesh->mark[edge] & TIN_MARK_FIXED;
+}
+
+static inline void tin_mesh_set_mark(tin_mesh *mesh, uint32_t edge, uint8_t mark) {
+    mesh->mark[edge] = mark;
+    if (mesh->twin[edge] != TIN_NONE)
+        mesh->mark[mesh->twin[edge]] = mark;
+}
+
+/* A rim that is marked twice is none. */
+static inline void tin_mesh_add_mark(tin_mesh *mesh, uint32_t edge, uint8_t mark) {
+    const uint8_t old = mesh->mark[edge];
+    tin_mesh_set_mark(mesh, edge, (uint8_t)((old | mark) ^ (old & mark & TIN_MARK_RIM)));
+}
+
+/* Whether the edge is not fixed, and has two triangles that form a strictly convex quadrilateral.
+ */
 static inline bool tin_mesh_can_flip(const tin_mesh *mesh, uint32_t edge) {
     const uint32_t twin = mesh->twin[edge];
-    if (twin == TIN_NONE)
+    if (twin == TIN_NONE || tin_mesh_is_fixed(mesh, edge))
         return false;
     const tin_point c = mesh->point[tin_mesh_apex(mesh, edge)];
     const tin_point d = mesh->point[tin_mesh_apex(mesh, twin)];
@@ -163,6 +189,19 @@ static inline bool tin_mesh_is_delaunay(const tin_mesh *mesh, uint32_t edge) {
            tin_incircle(point[mesh->origin[edge]], point[mesh->origin[twin]],
                         point[tin_mesh_apex(mesh, edge)], point[tin_mesh_apex(mesh, twin)]) <= 0;
 }
+
+/* An edge that could be Delaunay and is not. */
+static inline bool tin_mesh_is_exception(const tin_mesh *mesh, uint32_t edge) {
+    return !tin_mesh_is_fixed(mesh, edge) && !tin_mesh_is_delaunay(mesh, edge);
+}
+
+typedef enum tin_mobility {
+    TIN_FREE,
+    TIN_SLIDING, /* on a line, between the two vertices in `rail` */
+    TIN_LOCKED
+} tin_mobility;
+
+tin_mobility tin_mesh_mobility(const tin_mesh *mesh, uint32_t vertex, uint32_t rail[2]);
 
 /* A mesh starts as {.context = context}, and tin_mesh_clear returns it to that. */
 void tin_mesh_clear(tin_mesh *mesh);

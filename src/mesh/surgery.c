@@ -3,23 +3,23 @@
 /* What a half-edge is attached to. */
 typedef struct seam {
     uint32_t twin;
-    bool pinned;
+    uint8_t mark;
 } seam;
 
 static seam seam_of(const tin_mesh *mesh, uint32_t edge) {
-    return (seam){mesh->twin[edge], mesh->pinned[edge]};
+    return (seam){mesh->twin[edge], mesh->mark[edge]};
 }
 
 static void sew(tin_mesh *mesh, uint32_t edge, uint32_t origin, seam to) {
     mesh->origin[edge] = origin;
     mesh->twin[edge] = to.twin;
-    mesh->pinned[edge] = to.pinned;
+    mesh->mark[edge] = to.mark;
     if (to.twin != TIN_NONE)
         mesh->twin[to.twin] = edge;
 }
 
 static seam inner(uint32_t twin) {
-    return (seam){twin, false};
+    return (seam){twin, 0};
 }
 
 static void mend_spokes(tin_mesh *mesh, uint32_t triangle) {
@@ -72,7 +72,7 @@ void tin_mesh_split_edge(tin_mesh *mesh, uint32_t edge, uint32_t vertex, const u
     halve(mesh, edge, vertex, spare[0], whole);
     mesh->degree[vertex] = 3;
     if (whole.twin != TIN_NONE) {
-        halve(mesh, whole.twin, vertex, spare[1], (seam){edge, whole.pinned});
+        halve(mesh, whole.twin, vertex, spare[1], (seam){edge, whole.mark});
         mesh->degree[vertex]++;
         mend_spokes(mesh, whole.twin / 3);
         mend_spokes(mesh, spare[1]);
@@ -131,7 +131,7 @@ void tin_mesh_split_vertex(tin_mesh *mesh, uint32_t first, uint32_t last, uint32
     sew(mesh, 3 * spare[1], old, inner(3 * spare[0] + 2));
     sew(mesh, 3 * spare[1] + 1, vertex, inner(closing));
     sew(mesh, 3 * spare[1] + 2, ends[1], outer[1]);
-    mesh->pinned[first] = mesh->pinned[closing] = false;
+    mesh->mark[first] = mesh->mark[closing] = 0;
     mesh->degree[vertex] = moved + 2;
     mesh->degree[old] = mesh->degree[old] + 2 - moved;
     mesh->degree[ends[0]]++;
@@ -143,7 +143,7 @@ void tin_mesh_split_vertex(tin_mesh *mesh, uint32_t first, uint32_t last, uint32
 static void vacate(tin_mesh *mesh, uint32_t triangle) {
     for (uint32_t e = 3 * triangle; e < 3 * triangle + 3; e++) {
         mesh->origin[e] = mesh->twin[e] = TIN_NONE;
-        mesh->pinned[e] = false;
+        mesh->mark[e] = 0;
     }
 }
 
@@ -153,7 +153,8 @@ void tin_mesh_detach(tin_mesh *mesh, uint32_t edge) {
     mesh->degree[tin_mesh_target(mesh, edge)]--;
     vacate(mesh, edge / 3);
     for (int i = 0; i < 2; i++) {
-        sew(mesh, bared[i], mesh->origin[bared[i]], inner(TIN_NONE));
+        sew(mesh, bared[i], mesh->origin[bared[i]],
+            (seam){TIN_NONE, mesh->mark[bared[i]] & TIN_MARK_FIXED});
         mend_spokes(mesh, bared[i] / 3);
     }
 }
@@ -181,8 +182,8 @@ static void close_up(tin_mesh *mesh, uint32_t edge, uint32_t beside[2]) {
         beside[i] = side[i].twin == TIN_NONE ? TIN_NONE : side[i].twin / 3;
         if (side[i].twin != TIN_NONE) {
             mesh->twin[side[i].twin] = side[!i].twin;
-            mesh->pinned[side[i].twin] =
-                side[!i].twin != TIN_NONE && (side[0].pinned || side[1].pinned);
+            mesh->mark[side[i].twin] = (side[0].mark | side[1].mark) &
+                                       (side[!i].twin == TIN_NONE ? TIN_MARK_FIXED : UINT8_MAX);
         }
     }
     vacate(mesh, edge / 3);
@@ -224,7 +225,7 @@ void tin_mesh_make_delaunay(tin_mesh *mesh) {
                 doubtful[t] = false;
                 for (uint32_t e = 3 * t; e < 3 * t + 3 && !doubtful[t]; e++) {
                     const uint32_t twin = mesh->twin[e];
-                    if (twin == TIN_NONE || doubtful[twin / 3] || mesh->pinned[e] ||
+                    if (twin == TIN_NONE || doubtful[twin / 3] || mesh->mark[e] ||
                         tin_mesh_is_uniquely_delaunay(mesh, e))
                         continue;
                     tin_mesh_flip(mesh, e);

@@ -1,4 +1,4 @@
-/* The changes of topology. They keep twins, spokes, degrees and pins right, and look at no
+/* The changes of topology. They keep twins, spokes, degrees and marks right, and look at no
  * coordinate. Each writes only to the triangles that it names, to their vertices, and to the twins
  * of their outer half-edges. */
 #ifndef TIN_MESH_SURGERY_H
@@ -33,7 +33,7 @@ bool tin_mesh_can_collapse(const tin_mesh *mesh, uint32_t edge);
 /* Empties the slots of the edge's origin and triangles. Writes to all triangles at both ends. */
 void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge);
 
-/* Flips until every edge is uniquely Delaunay, or pinned. */
+/* Flips until every edge is uniquely Delaunay, or marked. */
 void tin_mesh_make_delaunay(tin_mesh *mesh);
 
 #endif

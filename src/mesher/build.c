@@ -1,10 +1,16 @@
 /* tin_build: search, and where the search fails, construct. */
+#include "base/memory.h"
+#include "mesh/islands.h"
+#include "mesher/build_lines.h"
 #include "mesher/finish.h"
 #include "mesher/place.h"
 #include "mesher/plan.h"
 #include "mesher/repair.h"
 #include "mesher/staged.h"
 #include "mesher/strip.h"
+
+#define FAR_ISLAND 20      /* gaps away; no triangle is to reach that far */
+#define MOST_STRANDED 0.05 /* of the sites; if more are, the gap is too small for them */
 
 enum {
     ATTEMPTS = 4,
@@ -17,10 +23,11 @@ static tin_status search(tin_model *model, uint32_t triangles, bool may_repeat, 
     tin_random random = {1};
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         uint32_t breaches = 0;
+        TIN_TRY(tin_lay_outline(model, triangles));
         TIN_TRY(tin_place(model, triangles, &random, placed));
         if (!*placed)
             break;
-        TIN_TRY(tin_repair(model, &random, &breaches));
+        TIN_TRY(tin_repair(model, model->sites, &random, &breaches));
         *solved = breaches == 0;
         if (*solved || !may_repeat || breaches > 10 + triangles / 10000)
             break;
@@ -38,19 +45,23 @@ static tin_status stage(tin_model *model, bool *placed, bool *solved) {
     for (uint32_t t = 0; t < mesh->triangle_count; t++)
         breaches += tin_model_triangle_value(model, t, TIN_TRIANGLE_IN_BOUNDS) == 0;
     for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
-        mesh->pinned[e] = !tin_mesh_is_delaunay(mesh, e);
+        mesh->mark[e] = tin_mesh_is_delaunay(mesh, e) ? 0 : TIN_MARK_PINNED;
     tin_random random = {1};
     if (breaches > 0 || model->bounds.max_condition > 0)
-        TIN_TRY(tin_repair(model, &random, &breaches));
+        TIN_TRY(tin_repair(model, model->sites, &random, &breaches));
     *solved = breaches == 0;
     return TIN_OK;
 }
 
 static bool fails_only_conditions(const tin_verdict *verdict) {
-    for (tin_fault fault = 0; tin_fault_name(fault); fault++)
-        if ((verdict->faults[fault] > 0) != (fault == TIN_FAULT_CONDITION))
-            return false;
-    return true;
+    return tin_verdict_fails_only(verdict, 1U << TIN_FAULT_CONDITION);
+}
+
+/* Those that a best effort may break. */
+static bool fails_only_bounds(const tin_verdict *verdict) {
+    return tin_verdict_fails_only(verdict, 1U << TIN_FAULT_TOO_FEW_SITES |
+                                               1U << TIN_FAULT_TOO_MANY_SITES |
+                                               1U << TIN_FAULT_DEGREE | 1U << TIN_FAULT_CONDITION);
 }
 
 /* Names the worst places, which may be far apart, and what would help. */
@@ -83,7 +94,7 @@ static tin_status refuse_conditions(const tin_model *model) {
 
 /* Sets `*done` if the model holds a mesh to return, which only a best effort lets break a bound. */
 static tin_status conclude(tin_model *model, bool solved, bool *done) {
-    TIN_TRY(tin_finish(model, solved));
+    TIN_TRY(tin_finish(model, solved || model->bounds.max_gap > 0));
     *done = tin_verdict_passed(&model->verdict) ||
             (model->bounds.best_effort && (!solved || fails_only_conditions(&model->verdict)));
     return TIN_OK;
@@ -107,7 +118,7 @@ static tin_status mesh_sites(tin_model *model, uint32_t triangles, bool feasible
     if (fails_only_conditions(&model->verdict))
         return refuse_conditions(model);
     tin_point stuck = model->sites->xy[0];
-    if (feasible)
+    if (feasible && (bounds->max_gap == 0 || !placed))
         TIN_TRY(tin_strip(model, triangles, &model->last_resort, &stuck));
     if (!model->last_resort && !placed)
         return tin_fail(
@@ -119,9 +130,23 @@ static tin_status mesh_sites(tin_model *model, uint32_t triangles, bool feasible
     if (done)
         return TIN_OK;
     return tin_verdict_fail(&model->verdict,
-                            bounds->max_degree < 4
-                                ? "allow a higher degree"
+                            bounds->max_degree < 4 ? "allow a higher degree"
+                            : bounds->max_gap > 0
+                                ? "try a larger --max-gap, or a smaller --min-samples"
                                 : "widen the bounds, or merge sites that are very close");
+}
+
+static tin_status mesh_with_lines(tin_model *model, uint32_t triangles) {
+    TIN_TRY(tin_mesh_with_lines(model, triangles));
+    const tin_verdict *verdict = &model->verdict;
+    if (tin_verdict_passed(verdict) || (model->bounds.best_effort && fails_only_bounds(verdict)))
+        return TIN_OK;
+    if (fails_only_conditions(verdict))
+        return refuse_conditions(model);
+    return tin_verdict_fail(verdict,
+                            "there the lines or the domain leave too few sites for their "
+                            "triangles: try a larger --line-tolerance, a smaller --min-samples, "
+                            "--max-gap for places without samples, or --best-effort");
 }
 
 static tin_status build(tin_model *model) {
@@ -134,13 +159,67 @@ static tin_status build(tin_model *model) {
     TIN_TRY(tin_sites_span_surface(model->context, sites));
     if (planned != TIN_OK && !model->bounds.best_effort)
         return planned;
+    if (tin_has_lines(model->bounds.constraints))
+        return mesh_with_lines(model, triangles);
     return mesh_sites(model, triangles, planned == TIN_OK && model->bounds.max_degree >= 4);
+}
+
+/* `*tried` stays false if this would leave out no site, or too many. Those that the mesh happens to
+ * cover join its triangles afterwards, so the search keeps some room for them. */
+static tin_status build_without_islands(tin_model *model, double link, bool *stranded,
+                                        tin_sites *mainland, bool *tried) {
+    const tin_sites *all = model->sites;
+    tin_build_options *bounds = &model->bounds;
+    TIN_TRY(tin_find_stranded(model->context, all, link, bounds->min_samples, stranded));
+    TIN_TRY(tin_sites_select(all, stranded, mainland));
+    *tried = mainland->count < all->count && mainland->hull.count >= 3 &&
+             all->count - mainland->count <= MOST_STRANDED * all->count + bounds->min_samples;
+    if (!*tried)
+        return TIN_OK;
+    const uint32_t headroom =
+        link > bounds->max_gap ? 0 : (bounds->max_samples - bounds->min_samples) / 4;
+    model->sites = mainland;
+    bounds->max_samples -= headroom;
+    const tin_status status = build(model);
+    model->sites = all;
+    bounds->max_samples += headroom;
+    TIN_TRY(status);
+    TIN_TRY(tin_finish_with_lines(model));
+    if (tin_verdict_passed(&model->verdict) ||
+        (bounds->best_effort && fails_only_bounds(&model->verdict)))
+        return TIN_OK;
+    return tin_verdict_fail(&model->verdict, "try a larger --max-gap");
+}
+
+/* Small islands are joined to their neighbours, unless they are far off or that fails. */
+static tin_status build_with_gaps(tin_model *model, bool *stranded, tin_sites *mainland) {
+    const double gap = model->bounds.max_gap;
+    bool tried = false;
+    tin_status status = build_without_islands(model, FAR_ISLAND * gap, stranded, mainland, &tried);
+    if (status == TIN_OK && !tried)
+        status = build(model);
+    if (status != TIN_ERROR_BOUND)
+        return status;
+    TIN_TRY(build_without_islands(model, gap, stranded, mainland, &tried));
+    return tried ? TIN_OK : status;
+}
+
+static tin_status build_any(tin_model *model) {
+    if (model->bounds.max_gap == 0 || model->sites->hull.count < 3)
+        return build(model);
+    tin_sites mainland = {.context = model->context};
+    bool *stranded = tin_allocate(model->context, model->sites->count, sizeof *stranded);
+    const tin_status status =
+        stranded ? build_with_gaps(model, stranded, &mainland) : TIN_ERROR_MEMORY;
+    tin_sites_clear(&mainland);
+    tin_release(model->context, stranded);
+    return status;
 }
 
 tin_status tin_build(tin_context *context, const tin_sites *sites, const tin_build_options *options,
                      tin_model **model) {
     TIN_TRY(tin_model_create(context, sites, options, model));
-    const tin_status status = build(*model);
+    const tin_status status = build_any(*model);
     if (status != TIN_OK) {
         tin_model_free(*model);
         *model = NULL;

@@ -14,8 +14,17 @@
 typedef struct locator {
     tin_model *model;
     uint32_t stride;
+    tin_kdtree *boxes; /* for a mesh that need not be convex */
     atomic_bool grazed;
 } locator;
+
+static uint32_t find(const locator *l, uint32_t near, tin_point p) {
+    const tin_mesh *mesh = &l->model->mesh;
+    if (!l->boxes)
+        return tin_mesh_walk(mesh, near, p, NULL);
+    const uint32_t found = tin_find_triangle(l->boxes, mesh->point, mesh->origin, p);
+    return found == TIN_NONE ? near : found;
+}
 
 /* A few steps by rounded arithmetic nearly always do; the exact walk settles the rest. */
 static void locate_run(void *shared, size_t begin, size_t end, unsigned worker) {
@@ -32,7 +41,7 @@ static void locate_run(void *shared, size_t begin, size_t end, unsigned worker) 
             const uint32_t second = tin_sieve_side_passes(&sieve, 1, p.x, p.y);
             const uint32_t way = mesh->twin[3 * t + first + (first & second)];
             const bool stuck = steps == 16 || way == TIN_NONE;
-            t = stuck ? tin_mesh_walk(mesh, t, p, NULL) : way / 3;
+            t = stuck ? find(l, t, p) : way / 3;
             sieve = tin_sieve_of(mesh, t);
             if (stuck && !tin_sieve_holds(&sieve, p.x, p.y)) {
                 atomic_store_explicit(&l->grazed, true, memory_order_relaxed);
@@ -48,9 +57,14 @@ static uint32_t sample_size(const tin_model *model, uint32_t stride) {
 }
 
 tin_status tin_census_locate(tin_model *model, uint32_t stride, bool *grazed) {
+    const tin_mesh *mesh = &model->mesh;
     locator l = {.model = model, .stride = stride};
+    if (mesh->has_lines)
+        TIN_TRY(tin_index_triangles(model->context, mesh->point, mesh->origin, mesh->triangle_count,
+                                    &l.boxes));
     const tin_status status =
         tin_parallel_for(model->context, sample_size(model, stride), 8192, locate_run, &l);
+    tin_kdtree_free(l.boxes);
     *grazed = atomic_load(&l.grazed);
     return status;
 }

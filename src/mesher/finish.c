@@ -65,7 +65,7 @@ static tin_status restore_delaunay(tin_model *model) {
         flipped = false;
         TIN_TRY(tin_check_cancel(model->context));
         for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
-            if (mesh->twin[e] > e || tin_mesh_is_delaunay(mesh, e) ||
+            if (mesh->twin[e] > e || !tin_mesh_is_exception(mesh, e) ||
                 !tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
                 continue;
             flip_with_sites(model, e);
@@ -75,13 +75,29 @@ static tin_status restore_delaunay(tin_model *model) {
     return TIN_OK;
 }
 
-tin_status tin_finish(tin_model *model, bool drop_empty) {
-    tin_context *context = model->context;
+static tin_status fit_and_check(tin_model *model) {
     const tin_mesh *mesh = &model->mesh;
+    TIN_TRY(tin_resize(model->context, &model->z, mesh->vertex_count));
+    for (uint32_t v = 0; v < mesh->vertex_count; v++)
+        model->z[v] = NAN;
+    tin_model_take_line_heights(model, 0);
+    TIN_TRY(tin_fit_heights(mesh, model->sites, &model->buckets, model->z));
+    return tin_model_check(model);
+}
+
+tin_status tin_finish(tin_model *model, bool drop_empty) {
+    model->stranded_sites = 0;
     TIN_TRY(tin_renumber(model, drop_empty));
     TIN_TRY(restore_delaunay(model));
-    TIN_TRY(tin_resize(context, &model->z, mesh->vertex_count));
-    TIN_TRY(tin_fit_heights(mesh, model->sites, &model->buckets, model->z));
-    tin_verdict_reset(context, &model->verdict);
-    return tin_model_check(model);
+    tin_verdict_reset(model->context, &model->verdict);
+    return fit_and_check(model);
+}
+
+/* Flips do not carry along the sites on breaklines, so all are located once more. */
+tin_status tin_finish_with_lines(tin_model *model) {
+    TIN_TRY(tin_model_locate_sites(model));
+    TIN_TRY(restore_delaunay(model));
+    tin_verdict_reset(model->context, &model->verdict);
+    TIN_TRY(tin_model_locate_sites(model));
+    return fit_and_check(model);
 }

@@ -10,4 +10,7 @@ tin_status tin_finish(tin_model *model, bool drop_empty);
 /* Its first step alone. */
 tin_status tin_renumber(tin_model *model, bool drop_empty);
 
+/* The rest, for a packed mesh whose buckets were those of only some of the sites. */
+tin_status tin_finish_with_lines(tin_model *model);
+
 #endif

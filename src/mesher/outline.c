@@ -9,17 +9,6 @@
 /* A side of the hull goes if the ear that replaces it adds under this share of a mean triangle. */
 #define EAR_SHARE 0.15
 
-bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_point *meeting) {
-    const tin_point first = tin_minus(b, a);
-    const tin_point last = tin_minus(d, c);
-    const double turn = tin_cross(first, last);
-    const double reach = tin_cross(tin_minus(c, b), last);
-    if (!(turn > 0 && reach >= 0 && reach < 1e12 * turn))
-        return false;
-    *meeting = tin_point_flushed(tin_step(b, first, reach / turn));
-    return true;
-}
-
 double tin_ear_at(tin_polygon polygon, size_t i, tin_point *tip) {
     const tin_point b = tin_corner_at(polygon, i);
     const tin_point c = tin_corner_at(polygon, i + 1);

@@ -9,10 +9,8 @@
 tin_status tin_outline_make(tin_context *context, const tin_sites *sites, uint32_t triangles,
                             tin_polygon *outline);
 
-/* Where the side from a to b meets the side from d to c, if both must be extended for that. */
-bool tin_sides_meet(tin_point a, tin_point b, tin_point c, tin_point d, tin_point *meeting);
-
-/* The area that replacing the side from corner i by such a meeting point adds, or infinity. */
+/* The area that replacing the side from corner i by the meeting point of its neighbours adds, or
+ * infinity. */
 double tin_ear_at(tin_polygon polygon, size_t i, tin_point *tip);
 
 /* Replaces a quadrilateral by a small triangle around it. */

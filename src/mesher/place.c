@@ -3,6 +3,7 @@
 #include "mesher/place.h"
 
 #include "base/memory.h"
+#include "mesh/edit.h"
 #include "mesh/surgery.h"
 #include "mesher/clearance.h"
 #include "mesher/outline.h"
@@ -16,17 +17,22 @@
 enum {
     FEWEST_SAMPLES = 16384,
     REFINING_PASSES = 6,
-    JIGGLING_PASSES = 16
+    JIGGLING_PASSES = 24
 };
 
-/* A border vertex may only slide, and only along a straight side. */
+/* A vertex on a line or on the border may only slide, and only where that is straight. */
 static bool confine(const tin_mesh *mesh, uint32_t v, tin_point *to) {
-    if (!tin_mesh_on_border(mesh, v))
-        return true;
-    const tin_point before =
-        mesh->point[mesh->origin[tin_mesh_border_before(mesh, mesh->spoke[v])]];
-    const tin_point after = mesh->point[tin_mesh_target(mesh, mesh->spoke[v])];
-    if (tin_rough_turn(before, mesh->point[v], after) > 0)
+    uint32_t rail[2];
+    const tin_mobility mobility = tin_mesh_mobility(mesh, v, rail);
+    if (mobility == TIN_LOCKED || (mobility == TIN_FREE && !tin_mesh_on_border(mesh, v)))
+        return mobility == TIN_FREE;
+    if (mobility == TIN_FREE) {
+        rail[0] = mesh->origin[tin_mesh_border_before(mesh, mesh->spoke[v])];
+        rail[1] = tin_mesh_target(mesh, mesh->spoke[v]);
+    }
+    const tin_point before = mesh->point[rail[0]];
+    const tin_point after = mesh->point[rail[1]];
+    if (mobility == TIN_FREE && tin_rough_turn(before, mesh->point[v], after) > 0)
         return false;
     const double share = tin_share_along(before, after, *to);
     *to = tin_between(before, after, share);
@@ -92,6 +98,33 @@ static tin_status place_level(tin_model *model, uint32_t goal, bool last, tin_ce
     return drift(model, 1, LAST_PACE, census);
 }
 
+/* An edge between two points of lines cannot move off a site, so it gets a vertex that can. */
+static tin_status bend_stiff_edges(tin_model *model, tin_random *random) {
+    tin_mesh *mesh = &model->mesh;
+    tin_edit edit = {.mesh = mesh};
+    for (uint32_t s = 0; s < model->sites->count; s++) {
+        const tin_point p = model->sites->xy[s];
+        for (uint32_t e = 3 * model->owner[s]; e < 3 * model->owner[s] + 3; e++) {
+            const tin_point a = mesh->point[mesh->origin[e]];
+            const tin_point b = mesh->point[tin_mesh_target(mesh, e)];
+            uint32_t rail[2];
+            if (fabs(tin_doubled_area(a, b, p)) > 1e-6 * tin_distance_squared(a, b) ||
+                mesh->twin[e] == TIN_NONE || tin_mesh_is_fixed(mesh, e) ||
+                tin_mesh_mobility(mesh, mesh->origin[e], rail) == TIN_FREE ||
+                tin_mesh_mobility(mesh, tin_mesh_target(mesh, e), rail) == TIN_FREE)
+                continue;
+            const tin_point middle = tin_between(a, b, 0.5 + 0.1 * tin_random_signed(random));
+            TIN_TRY(tin_edit_stock(&edit));
+            tin_edit_end(
+                &edit,
+                tin_edit_split_edge(
+                    &edit, e, tin_between(middle, mesh->point[tin_mesh_apex(mesh, e)], 0.01)));
+        }
+    }
+    tin_mesh_close_gaps(mesh);
+    return TIN_OK;
+}
+
 /* Nudges the corners of the triangles that graze a site. */
 static void jiggle(tin_model *model, double reach, tin_random *random) {
     tin_mesh *mesh = &model->mesh;
@@ -131,8 +164,10 @@ static tin_status place_within_outline(tin_model *model, uint32_t triangles, tin
     }
     bool grazed = true;
     for (int pass = 0; grazed && pass <= JIGGLING_PASSES; pass++) {
-        if (pass > 0)
-            jiggle(model, 0.002 * pass, random);
+        if (pass % 4 == 3 && model->mesh.has_lines)
+            TIN_TRY(bend_stiff_edges(model, random));
+        else if (pass > 0)
+            jiggle(model, (pass < 8 ? 0.002 : 0.02) * pass, random);
         TIN_TRY(tin_census_locate(model, 1, &grazed));
     }
     *clear = !grazed;
@@ -141,19 +176,22 @@ static tin_status place_within_outline(tin_model *model, uint32_t triangles, tin
     return tin_report_progress(context, "place", 1);
 }
 
-tin_status tin_place(tin_model *model, uint32_t triangles, tin_random *random, bool *clear) {
-    tin_context *context = model->context;
-    *clear = false;
+tin_status tin_lay_outline(tin_model *model, uint32_t triangles) {
     tin_polygon outline;
-    TIN_TRY(tin_outline_make(context, model->sites, triangles, &outline));
+    TIN_TRY(tin_outline_make(model->context, model->sites, triangles, &outline));
+    tin_mesh_clear(&model->mesh);
+    const tin_status status =
+        outline.count >= 3 ? tin_mesh_fill_convex(&model->mesh, outline) : TIN_OK;
+    tin_release(model->context, outline.corner);
+    return status;
+}
+
+tin_status tin_place(tin_model *model, uint32_t triangles, tin_random *random, bool *clear) {
     tin_census census = {0};
-    tin_status status = TIN_OK;
-    if (outline.count >= 3) {
-        status = tin_mesh_fill_convex(&model->mesh, outline);
-        if (status == TIN_OK)
-            status = place_within_outline(model, triangles, &census, random, clear);
-    }
-    tin_release(context, census.load);
-    tin_release(context, outline.corner);
+    *clear = false;
+    const tin_status status = model->mesh.triangle_count > 0
+                                  ? place_within_outline(model, triangles, &census, random, clear)
+                                  : TIN_OK;
+    tin_release(model->context, census.load);
     return status;
 }

@@ -120,9 +120,17 @@ static bool move_on_border(proposal *p, uint32_t vertex, tin_point to) {
 
 static bool propose_move(proposal *p, uint32_t edge) {
     const uint32_t vertex = p->mesh->origin[edge];
-    if (!tin_edit_owns_star(p->edit, vertex))
+    const tin_point *point = p->mesh->point;
+    uint32_t rail[2];
+    const tin_mobility mobility = tin_mesh_mobility(p->mesh, vertex, rail);
+    if (mobility == TIN_LOCKED || !tin_edit_owns_star(p->edit, vertex))
         return false;
     const tin_point to = any_destination(p, edge);
+    if (mobility == TIN_SLIDING) {
+        const double share = tin_share_along(point[rail[0]], point[rail[1]], to);
+        return share > 0 && share < 1 &&
+               tin_edit_move(p->edit, vertex, tin_between(point[rail[0]], point[rail[1]], share));
+    }
     return tin_mesh_on_border(p->mesh, vertex) ? move_on_border(p, vertex, to)
                                                : tin_edit_move(p->edit, vertex, to);
 }
@@ -147,8 +155,26 @@ static bool collapse_on_border(proposal *p, uint32_t edge) {
     return tin_edit_collapse(p->edit, edge, to) && is_convex_about(p, heir);
 }
 
+/* A free vertex may merge into one on a line, and a sliding one into its neighbour on the line. */
+static bool collapse_at_line(proposal *p, uint32_t edge, tin_mobility from, tin_mobility to) {
+    const tin_mesh *mesh = p->mesh;
+    const tin_mobility may_go = tin_mesh_is_fixed(mesh, edge) ? TIN_SLIDING : TIN_FREE;
+    if (from != may_go && to == may_go && mesh->twin[edge] != TIN_NONE)
+        return collapse_at_line(p, mesh->twin[edge], to, from);
+    if (from != may_go || (from == TIN_FREE && tin_mesh_on_border(mesh, mesh->origin[edge])))
+        return false;
+    const tin_point heir = mesh->point[tin_mesh_target(mesh, edge)];
+    return tin_edit_collapse(
+        p->edit, edge, to == from ? tin_mesh_along(mesh, edge, tin_random_unit(p->random)) : heir);
+}
+
 static bool propose_collapse(proposal *p, uint32_t edge) {
     const tin_mesh *mesh = p->mesh;
+    uint32_t rail[2];
+    const tin_mobility from = tin_mesh_mobility(mesh, mesh->origin[edge], rail);
+    const tin_mobility to = tin_mesh_mobility(mesh, tin_mesh_target(mesh, edge), rail);
+    if (from != TIN_FREE || to != TIN_FREE)
+        return collapse_at_line(p, edge, from, to);
     if (mesh->twin[edge] == TIN_NONE)
         return collapse_on_border(p, edge);
     if (tin_mesh_on_border(mesh, mesh->origin[edge]) ||
@@ -163,7 +189,7 @@ static bool propose_collapse(proposal *p, uint32_t edge) {
 
 /* The new vertex goes among the triangle's sites, or near the middle of the edge. */
 static bool propose_split(proposal *p, uint32_t edge) {
-    const bool inner = p->mesh->twin[edge] != TIN_NONE;
+    const bool inner = p->mesh->twin[edge] != TIN_NONE && !tin_mesh_is_fixed(p->mesh, edge);
     tin_point at;
     tin_point other;
     if (chance(p, 0.25) && any_site(p, edge / 3, &at) && any_site(p, edge / 3, &other)) {

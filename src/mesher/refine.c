@@ -51,7 +51,9 @@ static void prune(refiner *r) {
     tin_mesh *mesh = r->mesh;
     tin_load *load = r->census->load;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        if (tin_mesh_on_border(mesh, v) || !is_starved(r, v))
+        uint32_t rail[2];
+        if (tin_mesh_on_border(mesh, v) || tin_mesh_mobility(mesh, v, rail) != TIN_FREE ||
+            !is_starved(r, v))
             continue;
         uint32_t shortest = mesh->spoke[v];
         for (uint32_t e = shortest; e != TIN_NONE; e = tin_mesh_swing(mesh, e))

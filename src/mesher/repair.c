@@ -27,6 +27,7 @@ enum {
 typedef struct repairer {
     tin_search search;
     tin_rounds rounds;
+    tin_gaps gaps;
     tin_random *random;
     double extra;     /* added to the next two, so that a small mesh is searched well */
     double full_size; /* triangles */
@@ -97,7 +98,7 @@ static tin_status force(repairer *r, bool open) {
     search->rules.temperature = open ? 0.08 : 0.18;
     search->rules.breach = 2;
     search->rules.pin = open ? 0.35 : 3;
-    search->rules.opening = 0.5;
+    search->rules.opening = search->gaps ? 0 : 0.5;
     if (open)
         tin_search_press(search, 0, 0);
     tin_search_survey(search);
@@ -123,7 +124,7 @@ static tin_status polish(repairer *r) {
     search->rules.polishing = true;
     search->rules.breach = PROHIBITIVE;
     search->rules.pin = 1.6;
-    search->rules.opening = 3;
+    search->rules.opening = search->gaps ? 0 : 3;
     for (int round = 0; round < POLISH_ROUNDS; round++) {
         const bool late = round >= POLISH_ROUNDS - DULL_ROUNDS;
         const double asked[TIN_OFFENCE_KINDS] = {
@@ -142,7 +143,7 @@ static tin_status look_at_conditions(tin_search *search, double price, double li
     search->rules.breach = PROHIBITIVE;
     search->rules.condition = price;
     search->rules.condition_limit = tin_safe_condition(limit);
-    search->rules.opening = PROHIBITIVE / 100;
+    search->rules.opening = search->gaps ? 0 : PROHIBITIVE / 100;
     TIN_TRY(tin_search_measure_conditions(search));
     tin_search_press(search, 0, 0);
     tin_search_survey(search);
@@ -212,9 +213,12 @@ static tin_status run(repairer *r, uint32_t *breaches) {
         area += own;
         largest = tin_max(largest, own);
     }
-    /* Openings are for voids. Tight bounds alone do not justify holes in even data. */
-    r->may_open = tin_bounds_are_loose(&model->bounds) ||
-                  (model->bounds.domain == TIN_DOMAIN_AUTO && largest > 4 * area / triangles);
+    /* Openings are for voids, and for what lines cut off. Tight bounds alone do not justify holes
+     * in even data. */
+    r->may_open =
+        tin_bounds_are_loose(&model->bounds) ||
+        (model->bounds.domain == TIN_DOMAIN_AUTO && !tin_has_domain(model->bounds.constraints) &&
+         (model->lines_are_final || largest > 4 * area / triangles));
     search->rules.area = area > 0 ? triangles / area : 0;
     search->rules.aim_sine = sine_of(model->bounds.min_angle_deg) * 1.0001;
     /* A try takes longer the more sites a triangle holds. */
@@ -222,12 +226,14 @@ static tin_status run(repairer *r, uint32_t *breaches) {
     r->full_size = triangles + r->extra;
     r->size = tin_min(triangles, model->sites->count / 12.0) + r->extra;
     for (uint32_t e = 0; e < 3 * model->mesh.triangle_count; e++)
-        search->rules.relaxed |= model->mesh.pinned[e];
+        search->rules.relaxed |= model->mesh.mark[e] == TIN_MARK_PINNED;
     search->rules.pin = 1;
+    search->rules.open = search->gaps != NULL;
     tin_search_survey(search);
     TIN_TRY(anneal(r));
-    TIN_TRY(force(r, false));
-    if (search->tally[TIN_BREACH] > 0 && r->may_open)
+    if (!search->gaps)
+        TIN_TRY(force(r, false));
+    if (search->tally[TIN_BREACH] > 0 && (r->may_open || search->gaps))
         TIN_TRY(force(r, true));
     *breaches = search->tally[TIN_BREACH];
     const bool promised = model->bounds.max_condition > 0;
@@ -240,17 +246,23 @@ static tin_status run(repairer *r, uint32_t *breaches) {
     return tin_report_progress(model->context, "repair", 1);
 }
 
-tin_status tin_repair(tin_model *model, tin_random *random, uint32_t *breaches) {
+tin_status tin_repair(tin_model *model, const tin_sites *all, tin_random *random,
+                      uint32_t *breaches) {
     repairer *r = tin_allocate_zeroed(model->context, 1, sizeof *r);
     if (!r)
         return TIN_ERROR_MEMORY;
     r->random = random;
     r->rounds.search = &r->search;
-    tin_status status = tin_search_start(&r->search, model);
+    const double gap = model->bounds.max_gap;
+    r->search.model = model;
+    tin_status status = gap > 0 ? tin_gaps_find(model->context, &r->gaps, all, gap) : TIN_OK;
+    if (status == TIN_OK)
+        status = tin_search_start(&r->search, model, gap > 0 ? &r->gaps : NULL);
     if (status == TIN_OK)
         status = run(r, breaches);
     tin_rounds_clear(model->context, &r->rounds);
     tin_search_clear(&r->search);
+    tin_gaps_clear(model->context, &r->gaps);
     tin_release(model->context, r);
     return status;
 }

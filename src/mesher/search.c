@@ -5,6 +5,7 @@
 
 #include <string.h>
 
+#define MISPLACED 0.15 /* a price for gaps that is worth some tries */
 #define DULL_SINE 0.64
 
 float tin_search_shape(const tin_mesh *mesh, uint32_t triangle) {
@@ -39,17 +40,18 @@ tin_offence tin_search_offence(const tin_search *search, uint32_t triangle) {
     if (vertex[0] == TIN_NONE)
         return TIN_BLAMELESS;
     const uint32_t count = model->buckets.count[triangle];
+    const bool misplaced = search->gaps && search->gap_price[triangle] > MISPLACED;
     if (count == 0 && search->rules.open)
-        return TIN_FLAW;
+        return search->gaps && !misplaced ? TIN_BLAMELESS : TIN_FLAW;
     if (!tin_count_in_bounds(&model->bounds, count) || is_crowded(search, vertex[0]) ||
         is_crowded(search, vertex[1]) || is_crowded(search, vertex[2]))
         return TIN_BREACH;
     if (search->rules.condition > 0 && search->condition[triangle] > search->rules.condition_limit)
         return TIN_UNSOLVABLE;
-    const bool *pinned = model->mesh.pinned + (size_t)3 * triangle;
-    if (pinned[0] || pinned[1] || pinned[2])
+    const uint8_t *mark = model->mesh.mark + (size_t)3 * triangle;
+    if ((mark[0] | mark[1] | mark[2]) & TIN_MARK_PINNED)
         return TIN_EXCEPTION;
-    if (search->shape[triangle] < search->rules.aim_sine)
+    if (misplaced || search->shape[triangle] < search->rules.aim_sine)
         return TIN_FLAW;
     return search->shape[triangle] < DULL_SINE ? TIN_DULL : TIN_BLAMELESS;
 }
@@ -124,6 +126,7 @@ static tin_status extend(tin_search *search, uint32_t first_vertex) {
     const tin_mesh *mesh = &search->model->mesh;
     TIN_TRY(tin_buckets_grow(context, &search->model->buckets, mesh->triangle_count));
     TIN_TRY(tin_resize(context, &search->shape, mesh->triangle_room));
+    TIN_TRY(tin_resize(context, &search->gap_price, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->condition, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->offenders.item, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->empty_triangles.item, mesh->triangle_room));
@@ -156,17 +159,21 @@ tin_status tin_search_make_room(tin_search *search, uint32_t splits) {
     return TIN_OK;
 }
 
-tin_status tin_search_start(tin_search *search, tin_model *model) {
-    *search = (tin_search){.model = model, .rules.bounds = &model->bounds};
+tin_status tin_search_start(tin_search *search, tin_model *model, const tin_gaps *gaps) {
+    *search = (tin_search){.model = model, .gaps = gaps, .rules.bounds = &model->bounds};
     TIN_TRY(extend(search, 0));
-    for (uint32_t t = 0; t < model->mesh.triangle_count; t++)
+    for (uint32_t t = 0; t < model->mesh.triangle_count; t++) {
         search->shape[t] = tin_search_shape(&model->mesh, t);
+        search->gap_price[t] =
+            gaps ? (float)tin_gaps_price(gaps, &model->mesh, t, model->buckets.count[t] == 0) : 0;
+    }
     return TIN_OK;
 }
 
 void tin_search_clear(tin_search *search) {
     void *arrays[] = {search->shape,
                       search->condition,
+                      search->gap_price,
                       search->pressure,
                       search->kept_degree,
                       search->offenders.item,

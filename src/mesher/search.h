@@ -2,13 +2,14 @@
 #ifndef TIN_MESHER_SEARCH_H
 #define TIN_MESHER_SEARCH_H
 
+#include "mesher/gaps.h"
 #include "mesher/price.h"
 
 /* From mild to grave; a triangle is listed under its gravest. */
 typedef enum tin_offence {
     TIN_BLAMELESS,
     TIN_DULL,       /* far from equilateral */
-    TIN_FLAW,       /* an angle under the aim, or an opening */
+    TIN_FLAW,       /* an angle under the aim, or an opening or gap that is out of place */
     TIN_EXCEPTION,  /* an edge that is not Delaunay */
     TIN_UNSOLVABLE, /* over the condition number, while that is looked at */
     TIN_BREACH,     /* its count or a corner's degree is out of bounds */
@@ -25,8 +26,10 @@ typedef struct tin_search {
     tin_rules rules;
     uint32_t tries[TIN_OFFENCE_KINDS]; /* for each offender in a round */
 
-    float *shape;     /* by triangle: the sine of its smallest angle */
-    float *condition; /* by triangle, while that is looked at */
+    float *shape;         /* by triangle: the sine of its smallest angle */
+    const tin_gaps *gaps; /* NULL without a largest gap */
+    float *gap_price;     /* by triangle */
+    float *condition;     /* by triangle, while that is looked at */
     /* By vertex: raises the price of a breach that lasts, until moving it elsewhere pays. */
     float *pressure;
     uint32_t *kept_degree; /* by vertex, while the rules are open: see tin_search_kept_degree */
@@ -40,7 +43,7 @@ typedef struct tin_search {
 } tin_search;
 
 /* Takes up the model's packed mesh. tin_search_clear is due even after a failure. */
-tin_status tin_search_start(tin_search *search, tin_model *model);
+tin_status tin_search_start(tin_search *search, tin_model *model, const tin_gaps *gaps);
 void tin_search_clear(tin_search *search);
 
 void tin_search_survey(tin_search *search);

@@ -33,9 +33,9 @@ static double pins_gained(const tin_edit *edit) {
         const tin_saved_triangle *old = &edit->triangle[i];
         for (uint32_t k = 0; k < 3; k++) {
             const uint32_t e = 3 * old->index + k;
-            if (old->pinned[k])
+            if (old->mark[k] == TIN_MARK_PINNED)
                 gained -= mesh->triangle_saved[old->twin[k] / 3] ? 0.5 : 1;
-            if (mesh->pinned[e])
+            if (mesh->mark[e] == TIN_MARK_PINNED)
                 gained += mesh->triangle_saved[mesh->twin[e] / 3] ? 0.5 : 1;
         }
     }
@@ -55,6 +55,8 @@ static double price_geometry(tin_trial *trial) {
         if (old->origin[0] != TIN_NONE)
             price -= triangle_price(search, old->origin, search->model->buckets.count[t],
                                     search->shape[t]);
+        if (search->gaps && old->origin[0] != TIN_NONE)
+            price -= search->gap_price[t];
         if (rules->condition > 0 && search->model->buckets.count[t] > 0)
             price -=
                 weight_of(search, old->origin) * tin_condition_price(rules, search->condition[t]);
@@ -88,6 +90,10 @@ static bool afford_counts(tin_trial *trial, double *budget) {
             continue;
         trial->count[i] = tin_hand_deal(&trial->hand, edit->mesh, t);
         dealt += trial->count[i];
+        trial->gap_price[i] =
+            search->gaps ? (float)tin_gaps_price(search->gaps, edit->mesh, t, trial->count[i] == 0)
+                         : 0;
+        *budget -= trial->gap_price[i];
         *budget -= triangle_price(search, tin_mesh_triangle(edit->mesh, t), trial->count[i],
                                   trial->shape[i]) -
                    least_price(&search->rules, trial->shape[i]);
@@ -143,6 +149,7 @@ static void record(const tin_trial *trial) {
     tin_hand_lay_down(&trial->hand, &search->model->buckets, edit);
     for (uint32_t i = 0; i < edit->triangle_count; i++) {
         search->shape[edit->triangle[i].index] = trial->shape[i];
+        search->gap_price[edit->triangle[i].index] = trial->gap_price[i];
         search->condition[edit->triangle[i].index] = trial->condition[i];
     }
     for (uint32_t i = 0; search->rules.open && i < edit->vertex_count; i++)

@@ -14,6 +14,7 @@ typedef struct tin_trial {
 
     /* What the open edit would make of its triangles and vertices, in the journal's order. */
     float shape[TIN_EDIT_ROOM];
+    float gap_price[TIN_EDIT_ROOM];
     float condition[TIN_EDIT_ROOM];
     uint32_t count[TIN_EDIT_ROOM];
     uint32_t degree[TIN_EDIT_ROOM];

@@ -7,7 +7,8 @@ void tin_build_options_init(tin_build_options *options, size_t size) {
                                         .min_samples = 10,
                                         .max_degree = 8,
                                         .min_angle_deg = 25,
-                                        .fit_degree = 3};
+                                        .fit_degree = 3,
+                                        .line_tolerance = TIN_AUTO};
     tin_export_options(&defaults, options, size);
 }
 
@@ -16,6 +17,15 @@ static tin_status check_degree(tin_context *context, uint32_t max_degree) {
         return TIN_OK;
     return tin_fail(context, TIN_ERROR_OPTION,
                     "the maximum degree must be 2 or more, or 0 for no bound");
+}
+
+static tin_status check_distances(tin_context *context, double max_gap, double line_tolerance) {
+    if (max_gap != 0 && !(max_gap >= TIN_MIN_COORDINATE && max_gap <= TIN_MAX_COORDINATE))
+        return tin_fail(context, TIN_ERROR_OPTION, "the largest gap must be a distance");
+    if (line_tolerance != TIN_AUTO &&
+        !(line_tolerance >= 0 && line_tolerance <= TIN_MAX_COORDINATE))
+        return tin_fail(context, TIN_ERROR_OPTION, "the line tolerance must be a distance");
+    return TIN_OK;
 }
 
 tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *options,
@@ -45,11 +55,21 @@ tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *opt
     if (bounds->max_condition != 0 && !(bounds->max_condition >= 1 && bounds->max_condition <= 1e7))
         return tin_fail(context, TIN_ERROR_OPTION,
                         "the largest condition number must be from 1 to 1e7");
+    TIN_TRY(check_distances(context, bounds->max_gap, bounds->line_tolerance));
+    if (bounds->domain == TIN_DOMAIN_HULL &&
+        (bounds->max_gap > 0 || tin_has_domain(bounds->constraints)))
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "the hull cannot be the domain together with polygons or a largest gap");
+    if (bounds->method == TIN_METHOD_STAGED &&
+        (bounds->max_gap > 0 || tin_has_lines(bounds->constraints)))
+        return tin_fail(context, TIN_ERROR_OPTION,
+                        "the staged method knows no polygons, gaps or breaklines");
     return TIN_OK;
 }
 
 void tin_triangulate_options_init(tin_triangulate_options *options, size_t size) {
-    const tin_triangulate_options defaults = {.size = sizeof defaults, .max_degree = 8};
+    const tin_triangulate_options defaults = {
+        .size = sizeof defaults, .max_degree = 8, .line_tolerance = TIN_AUTO};
     tin_export_options(&defaults, options, size);
 }
 
@@ -64,6 +84,7 @@ tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate
     if (resolved->pick == TIN_PICK_NEIGHBOUR && resolved->reduce == TIN_REDUCE_ADD)
         return tin_fail(context, TIN_ERROR_OPTION,
                         "a neighbour can be picked only for removing, not for adding");
+    TIN_TRY(check_distances(context, resolved->max_gap, resolved->line_tolerance));
     return check_degree(context, resolved->max_degree);
 }
 

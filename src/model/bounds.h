@@ -2,6 +2,7 @@
 #ifndef TIN_MODEL_BOUNDS_H
 #define TIN_MODEL_BOUNDS_H
 
+#include "geometry/segments.h"
 #include "geometry/sites.h"
 #include "mesh/buckets.h"
 #include "mesh/mesh.h"
@@ -17,7 +18,8 @@ tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate
 /* Whether these are bounds under which a build is promised to succeed. */
 static inline bool tin_bounds_are_loose(const tin_build_options *bounds) {
     return bounds->max_samples >= 3 * bounds->min_samples - 1 && bounds->max_degree >= 8 &&
-           bounds->domain == TIN_DOMAIN_AUTO && bounds->max_condition == 0;
+           bounds->domain == TIN_DOMAIN_AUTO && bounds->max_condition == 0 &&
+           !tin_has_lines(bounds->constraints);
 }
 
 /* What the quick estimate of a condition number must stay under, for the true one to meet `limit`.

@@ -59,7 +59,8 @@ static void check_exceptions(tin_model *model, uint32_t first_edge, uint32_t cou
         if (!is_exception(mesh, e))
             continue;
         count--;
-        if (tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
+        if (!tin_mesh_is_fixed(mesh, e) &&
+            tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
             tin_verdict_add(&model->verdict, TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY,
                             tin_mesh_along(mesh, e, 0.5));
     }
@@ -166,5 +167,7 @@ tin_status tin_model_check(tin_model *model) {
     check_vertices(model);
     TIN_TRY(check_shapes(model));
     TIN_TRY(check_domain(model));
+    if (tin_has_lines(model->bounds.constraints) && !model->imported)
+        TIN_TRY(tin_model_check_lines(model));
     return tin_report_progress(model->context, "check", 1);
 }

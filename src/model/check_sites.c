@@ -62,8 +62,10 @@ static void check_counts(const audit *a) {
     }
     const double explained = (double)(verdict->faults[TIN_FAULT_UNCOVERED_SITE] +
                                       verdict->faults[TIN_FAULT_SITE_ON_EDGE]);
-    if (total + explained != model->sites->count)
+    if (total + explained + model->sites_on_breaklines + model->stranded_sites !=
+        model->sites->count)
         tin_verdict_add(verdict, TIN_FAULT_UNCOVERED_SITE, model->sites->xy[0]);
+    verdict->figure[TIN_FIGURE_STRANDED_SITES] = model->stranded_sites;
     verdict->figure[TIN_FIGURE_SITES_MIN] = least;
     verdict->figure[TIN_FIGURE_SITES_MAX] = most;
     verdict->figure[TIN_FIGURE_SITES_MEAN] = total / mesh->triangle_count;

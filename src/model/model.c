@@ -24,7 +24,11 @@ tin_status tin_model_create_through(tin_context *context, const tin_sites *sites
     tin_build_options bounds;
     tin_build_defaults(&bounds);
     bounds.max_degree = options->max_degree;
-    bounds.domain = TIN_DOMAIN_HULL;
+    bounds.constraints = options->constraints;
+    bounds.max_gap = options->max_gap;
+    bounds.line_tolerance = options->line_tolerance;
+    if (options->max_gap == 0 && !tin_has_domain(options->constraints))
+        bounds.domain = TIN_DOMAIN_HULL;
     TIN_TRY(tin_model_create(context, sites, &bounds, model));
     (*model)->through_sites = true;
     (*model)->may_lack_sites = options->max_degree > 0 && options->reduce == TIN_REDUCE_REMOVE;
@@ -86,6 +90,11 @@ bool tin_model_edge_is_delaunay(const tin_model *model, size_t triangle, int cor
     return edge != TIN_NONE && tin_mesh_is_delaunay(&model->mesh, edge);
 }
 
+bool tin_model_edge_is_breakline(const tin_model *model, size_t triangle, int corner) {
+    const uint32_t edge = edge_opposite(model, triangle, corner);
+    return edge != TIN_NONE && model->mesh.mark[edge] & TIN_MARK_BREAKLINE;
+}
+
 static tin_point gradient_of(const tin_model *model, uint32_t triangle, const tin_point corner[3]) {
     const uint32_t *vertex = tin_mesh_triangle(&model->mesh, triangle);
     const tin_point u = tin_minus(corner[1], corner[0]);
@@ -105,9 +114,9 @@ static bool in_bounds(const tin_model *model, uint32_t triangle) {
             return false;
     if (model->through_sites)
         return true;
-    const double limit = model->misfit ? model->bounds.max_condition : 0;
+    const double limit = model->bounds.max_condition;
     return tin_count_in_bounds(&model->bounds, model->buckets.count[triangle]) &&
-           (limit == 0 || model->misfit[triangle].condition <= limit);
+           (limit == 0 || !model->misfit || model->misfit[triangle].condition <= limit);
 }
 
 static uint32_t fair_degree(const tin_model *model, uint32_t triangle) {

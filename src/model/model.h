@@ -21,6 +21,10 @@ struct tin_model {
     uint32_t *owner; /* by site */
     double *z;       /* by vertex */
     bool last_resort;
+    double line_reach;    /* at most how far the edges are from the lines that they stand for */
+    bool lines_are_final; /* they will not be simplified further, so what they cut off may open */
+    uint32_t sites_on_breaklines; /* they have an owner, but are in no bucket */
+    uint32_t stranded_sites;      /* they have neither */
 
     bool imported; /* judged by no bound; a site on an edge belongs to either side */
 
@@ -48,7 +52,21 @@ tin_status tin_model_create_through(tin_context *context, const tin_sites *sites
  * that no site is in two lists, or is named by two vertices. */
 tin_status tin_model_check(tin_model *model);
 
-/* Its parts that concern the sites. */
+/* Fills `owner`, and the buckets or `site_of`, from the mesh alone. Adds misplaced sites to the
+ * verdict. */
+tin_status tin_model_locate_sites(tin_model *model);
+
+/* line_reach, with room for rounding. */
+double tin_model_line_reach(const tin_model *model);
+
+/* From `first_vertex` on, a vertex on a breakline with heights gets the line's. */
+void tin_model_take_line_heights(tin_model *model, uint32_t first_vertex);
+
+/* Marks the edges within that reach of a breakline. */
+void tin_model_recognise_lines(tin_model *model);
+
+/* The parts of the check that concern the lines and the sites. */
+tin_status tin_model_check_lines(tin_model *model);
 tin_status tin_model_check_counts(tin_model *model);
 void tin_model_check_site_vertices(tin_model *model);
 

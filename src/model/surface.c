@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/select.h"
-#include "geometry/kdtree.h"
+#include "mesh/walk.h"
 #include "model/model.h"
 #include "spline/validate.h"
 
@@ -51,24 +51,6 @@ static tin_interval range_over(const tin_mesh *mesh, const tin_plane *trend) {
     return range;
 }
 
-static tin_status index_triangles(tin_surface *surface) {
-    const uint32_t count = surface->space.triangle_count;
-    tin_point *ends = tin_allocate(surface->context, count, 2 * sizeof *ends);
-    if (!ends)
-        return TIN_ERROR_MEMORY;
-    for (uint32_t t = 0; t < count; t++) {
-        tin_point corner[3];
-        tin_space_corners(&surface->space, t, corner);
-        const tin_box box = tin_box_of(corner, 3);
-        ends[t] = box.low;
-        ends[(size_t)count + t] = box.high;
-    }
-    const tin_status status =
-        tin_kdtree_build(surface->context, ends, ends + count, count, &surface->boxes);
-    tin_release(surface->context, ends);
-    return status;
-}
-
 /* Among needles the iteration can stall. Level 0 is solved directly, so a free choice steps down.
  */
 static tin_status solve(tin_context *context, const tin_scatter *scatter, bool any_level,
@@ -81,6 +63,10 @@ static tin_status solve(tin_context *context, const tin_scatter *scatter, bool a
             TIN_TRY(tin_smoother_subdivide(smoother));
         bool converged = false;
         TIN_TRY(tin_smoother_solve(smoother, choice->smoothing, TIN_NO_FOLD, &converged));
+        if (converged && scatter->creases->has_unknown) {
+            tin_smoother_stitch(smoother);
+            TIN_TRY(tin_smoother_solve(smoother, choice->smoothing, TIN_NO_FOLD, &converged));
+        }
         if (converged)
             return TIN_OK;
         if (!any_level || choice->subdivisions == 0)
@@ -118,7 +104,8 @@ static tin_status fit(tin_surface *surface, const tin_scatter *scatter, tin_choi
     smoother->x = NULL;
     smoother->space = (tin_space){.context = context};
     tin_space_trim(&surface->space);
-    TIN_TRY(index_triangles(surface));
+    TIN_TRY(tin_index_triangles(context, surface->space.point, surface->space.level[0].corners,
+                                surface->space.triangle_count, &surface->boxes));
     return tin_report_progress(context, "spline", 1);
 }
 
@@ -154,20 +141,31 @@ tin_status tin_fit(tin_context *context, const tin_model *model, const tin_fit_o
         return TIN_ERROR_MEMORY;
     *made = (tin_surface){.context = context, .space.context = context};
     tin_buckets buckets = {0};
+    tin_creases creases = {0};
+    const tin_constraints *lines = model->bounds.constraints;
     tin_scatter scatter = {.mesh = &model->mesh,
                            .sites = model->sites,
                            .buckets = &buckets,
+                           .creases = &creases,
                            .trend = tin_plane_fit(model->sites)};
+    for (uint32_t i = 0; lines && i < 2 * lines->breaklines.count; i++) {
+        scatter.trend.low = tin_min(lines->breaklines.z[i % 2][i / 2], scatter.trend.low);
+        scatter.trend.high = tin_max(lines->breaklines.z[i % 2][i / 2], scatter.trend.high);
+    }
     scatter.range = range_over(&model->mesh, &scatter.trend);
     tin_smoother smoother = {0};
     tin_status status = tin_buckets_fill(context, &buckets, model->mesh.triangle_count,
                                          model->owner, model->sites->count);
+    if (status == TIN_OK)
+        status = tin_creases_cut(&creases, &model->mesh, lines ? &lines->breaklines : NULL,
+                                 tin_model_line_reach(model));
     if (status == TIN_OK)
         status = measure_spacing(context, model, &scatter);
     if (status == TIN_OK)
         status = fit(made, &scatter, choice, &smoother);
     tin_smoother_clear(&smoother);
     tin_buckets_clear(context, &buckets);
+    tin_creases_clear(context, &creases);
     if (status == TIN_OK)
         *surface = made;
     else
@@ -207,21 +205,13 @@ static int side_of(const finder *f, uint32_t triangle) {
     return tin_triangle_side(corner, f->p);
 }
 
-/* On an edge the lowest triangle answers, wherever the search came from. */
-static void consider(void *user, uint32_t triangle) {
-    finder *f = user;
-    if (triangle < f->triangle && side_of(f, triangle) >= 0)
-        f->triangle = triangle;
-}
-
 static tin_jet evaluate(const tin_surface *surface, finder *f) {
     if (!(tin_magnitude(f->p) < 1e59) || isnan(f->p.x) || isnan(f->p.y))
         return (tin_jet){{NAN, NAN, NAN}};
     f->p = tin_point_flushed(f->p);
-    if (f->triangle == TIN_NONE || side_of(f, f->triangle) <= 0) {
-        f->triangle = TIN_NONE;
-        tin_kdtree_near_spot(surface->boxes, f->p, consider, f);
-    }
+    if (f->triangle == TIN_NONE || side_of(f, f->triangle) <= 0)
+        f->triangle =
+            tin_find_triangle(surface->boxes, f->space->point, f->space->level[0].corners, f->p);
     if (f->triangle == TIN_NONE)
         return (tin_jet){{NAN, NAN, NAN}};
     const tin_jet own = tin_space_evaluate(f->space, surface->coefficients, f->triangle, f->p);

@@ -23,6 +23,8 @@ static const struct {
     [TIN_FAULT_SITE_NOT_VERTEX] = {"site_not_vertex", "sites that are no vertex"},
     [TIN_FAULT_WRONG_HEIGHT] = {"wrong_height", "vertices whose height is not their site's"},
     [TIN_FAULT_CONDITION] = {"condition", "triangles over the condition number"},
+    [TIN_FAULT_BREAKLINE] = {"breakline", "places where a breakline does not hold"},
+    [TIN_FAULT_DOMAIN] = {"domain", "places where the border is not the domain's"},
 };
 
 static const char *const figure_names[TIN_FIGURE_KINDS] = {
@@ -48,6 +50,10 @@ static const char *const figure_names[TIN_FIGURE_KINDS] = {
     [TIN_FIGURE_FLIPS] = "flips",
     [TIN_FIGURE_CONDITION_MAX] = "condition_max",
     [TIN_FIGURE_ILL_CONDITIONED] = "ill_conditioned_triangles",
+    [TIN_FIGURE_LINE_DEVIATION] = "line_deviation",
+    [TIN_FIGURE_BREAKLINE_EDGES] = "breakline_edges",
+    [TIN_FIGURE_SITES_ON_BREAKLINES] = "sites_on_breaklines",
+    [TIN_FIGURE_STRANDED_SITES] = "stranded_sites",
 };
 
 void tin_verdict_reset(tin_context *context, tin_verdict *verdict) {
@@ -70,6 +76,13 @@ tin_status tin_verdict_fail(const tin_verdict *verdict, const char *advice) {
                             verdict->faults[i], fault_words[i].phrase, verdict->place[i].x,
                             verdict->place[i].y);
     return tin_fail(context, TIN_ERROR_BOUND, "%s %s", context->message, advice);
+}
+
+bool tin_verdict_fails_only(const tin_verdict *verdict, unsigned kinds) {
+    for (int i = 0; i < TIN_FAULT_KINDS; i++)
+        if (verdict->faults[i] > 0 && !(kinds >> i & 1))
+            return false;
+    return !tin_verdict_passed(verdict);
 }
 
 void tin_verdict_free(tin_verdict *verdict) {

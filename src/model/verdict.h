@@ -5,8 +5,8 @@
 #include "geometry/point.h"
 
 enum {
-    TIN_FAULT_KINDS = TIN_FAULT_CONDITION + 1,
-    TIN_FIGURE_KINDS = TIN_FIGURE_ILL_CONDITIONED + 1
+    TIN_FAULT_KINDS = TIN_FAULT_DOMAIN + 1,
+    TIN_FIGURE_KINDS = TIN_FIGURE_STRANDED_SITES + 1
 };
 
 struct tin_verdict {
@@ -19,6 +19,9 @@ struct tin_verdict {
 /* No fault, and every figure unknown. */
 void tin_verdict_reset(tin_context *context, tin_verdict *verdict);
 void tin_verdict_add(tin_verdict *verdict, tin_fault fault, tin_point place);
+
+/* Whether there are faults, and all are of the kinds whose bits are set. */
+bool tin_verdict_fails_only(const tin_verdict *verdict, unsigned kinds);
 
 /* Sets a message that lists the faults and their places, and returns TIN_ERROR_BOUND. */
 tin_status tin_verdict_fail(const tin_verdict *verdict, const char *advice);

@@ -1,12 +1,9 @@
 /* From loose triangles to a model that tin_model_check can judge. Nothing given is trusted. */
 #include "base/memory.h"
-#include "geometry/kdtree.h"
 #include "geometry/order.h"
 #include "model/model.h"
 
 #include <string.h>
-
-#define SHARED (TIN_NONE - 1)
 
 static tin_status check_corners(tin_context *context, const double *corners, size_t count) {
     if (count == 0)
@@ -72,59 +69,6 @@ static void turn_upright(tin_model *model) {
     }
 }
 
-typedef struct claim {
-    tin_model *model;
-    uint32_t triangle;
-    tin_point corner[3];
-} claim;
-
-static void claim_site(void *user, uint32_t site) {
-    const claim *c = user;
-    uint32_t *owner = &c->model->owner[site];
-    const tin_point p = c->model->sites->xy[site];
-    if (tin_triangle_side(c->corner, p) < 0)
-        return;
-    *owner =
-        *owner == TIN_NONE || c->model->through_sites || c->model->imported ? c->triangle : SHARED;
-    for (int i = 0; c->model->through_sites && i < 3; i++)
-        if (tin_point_equal(c->corner[i], p))
-            c->model->site_of[tin_mesh_triangle(&c->model->mesh, c->triangle)[i]] = site;
-}
-
-static tin_status locate_sites(tin_model *model) {
-    const tin_sites *sites = model->sites;
-    const uint32_t count = model->mesh.triangle_count;
-    if (model->through_sites) {
-        TIN_TRY(tin_resize(model->context, &model->site_of, model->mesh.vertex_count));
-        memset(model->site_of, 0xff, model->mesh.vertex_count * sizeof *model->site_of);
-    }
-    tin_kdtree *tree = NULL;
-    TIN_TRY(tin_kdtree_build(model->context, sites->xy, NULL, sites->count, &tree));
-    memset(model->owner, 0xff, sites->count * sizeof *model->owner);
-    claim c = {.model = model};
-    for (; c.triangle < count && !tin_is_cancelled(model->context); c.triangle++) {
-        tin_mesh_corners(&model->mesh, c.triangle, c.corner);
-        tin_kdtree_near_triangle(tree, c.corner, claim_site, &c);
-    }
-    tin_kdtree_free(tree);
-    return tin_check_cancel(model->context);
-}
-
-static tin_status fill_buckets(tin_model *model) {
-    const tin_sites *sites = model->sites;
-    for (uint32_t s = 0; s < sites->count; s++) {
-        if (model->owner[s] < SHARED)
-            continue;
-        tin_verdict_add(&model->verdict,
-                        model->owner[s] == SHARED ? TIN_FAULT_SITE_ON_EDGE
-                                                  : TIN_FAULT_UNCOVERED_SITE,
-                        sites->xy[s]);
-        model->owner[s] = TIN_NONE;
-    }
-    return tin_buckets_fill(model->context, &model->buckets, model->mesh.triangle_count,
-                            model->owner, sites->count);
-}
-
 static tin_status judge(tin_model *model, const double *corners, const uint32_t *claimed,
                         uint32_t count) {
     tin_mesh *mesh = &model->mesh;
@@ -141,9 +85,10 @@ static tin_status judge(tin_model *model, const double *corners, const uint32_t 
         tin_verdict_add(verdict, TIN_FAULT_OVERLAP, mesh->point[mesh->origin[clash]]);
         return TIN_OK;
     }
-    TIN_TRY(locate_sites(model));
-    if (!model->through_sites)
-        TIN_TRY(fill_buckets(model));
+    model->line_reach = tin_max(model->bounds.line_tolerance, 0);
+    if (tin_has_lines(model->bounds.constraints))
+        tin_model_recognise_lines(model);
+    TIN_TRY(tin_model_locate_sites(model));
     for (uint32_t t = 0; claimed && t < count; t++)
         if (claimed[t] != model->buckets.count[t])
             tin_verdict_add(verdict, TIN_FAULT_WRONG_COUNT, tin_mesh_centre(mesh, t));
@@ -151,12 +96,15 @@ static tin_status judge(tin_model *model, const double *corners, const uint32_t 
 }
 
 tin_status tin_model_import(tin_context *context, const double *corners, size_t triangle_count,
-                            const tin_sites *sites, tin_model **model) {
+                            const tin_sites *sites, const tin_constraints *constraints,
+                            double line_tolerance, tin_model **model) {
     tin_build_options lax;
     tin_build_defaults(&lax);
     lax.min_samples = 1;
     lax.max_samples = UINT32_MAX;
     lax.max_degree = 0;
+    lax.constraints = constraints;
+    lax.line_tolerance = line_tolerance;
     *model = NULL;
     TIN_TRY(check_corners(context, corners, triangle_count));
     TIN_TRY(tin_model_create(context, sites, &lax, model));

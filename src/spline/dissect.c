@@ -67,6 +67,8 @@ static void dissect(const dissector *d, uint32_t *vertex, uint32_t count) {
     const uint32_t upper = move_to_front(d, vertex + lower, count - lower, UPPER);
     for (uint32_t i = 0; i < count; i++)
         d->half[vertex[i]] = ELSEWHERE;
+    if (lower == count)
+        return; /* all in one place */
     dissect(d, vertex, lower);
     dissect(d, vertex + lower, upper);
 }

@@ -38,6 +38,7 @@ enum {
     LOAD,
     FORCE,
     FREEDOM, /* the preconditioner; 0 holds a vertex */
+    GIVEN,
     RESIDUAL,
     DIRECTION,
     PRODUCT,
@@ -161,7 +162,7 @@ static bool hold_in_range(const fit *f) {
     bool held = false;
     for (uint32_t v = 0; v < f->mesh->vertex_count; v++) {
         const tin_interval leeway = tin_plane_leeway(&f->trend, f->mesh->point[v]);
-        if (f->z[v] >= leeway.low && f->z[v] <= leeway.high)
+        if (!isnan(f->vector[GIVEN][v]) || (f->z[v] >= leeway.low && f->z[v] <= leeway.high))
             continue;
         f->z[v] = f->z[v] < leeway.low ? leeway.low : leeway.high;
         f->vector[FREEDOM][v] = 0;
@@ -176,7 +177,11 @@ static tin_status run(fit *f) {
     f->spring = SPRING * f->sites->count / mesh->triangle_count;
     TIN_TRY(tin_parallel_for(mesh->context, mesh->triangle_count, 2048, integrate, f));
     assemble(f);
-    memset(f->z, 0, mesh->vertex_count * sizeof *f->z);
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        const double given = f->vector[GIVEN][v] = f->z[v];
+        f->z[v] = isnan(given) ? 0 : given - tin_plane_height(&f->trend, mesh->point[v]);
+        f->vector[FREEDOM][v] = isnan(given) ? f->vector[FREEDOM][v] : 0;
+    }
     for (int pass = 0; pass < SPRING_PASSES; pass++) {
         TIN_TRY(tin_report_progress(mesh->context, "fit", (double)pass / SPRING_PASSES));
         reset_springs(f);
@@ -185,7 +190,8 @@ static tin_status run(fit *f) {
     for (int pass = 0; hold_in_range(f) && pass < HOLD_PASSES; pass++)
         TIN_TRY(solve(f));
     for (uint32_t v = 0; v < mesh->vertex_count; v++)
-        f->z[v] += tin_plane_height(&f->trend, mesh->point[v]);
+        f->z[v] = isnan(f->vector[GIVEN][v]) ? f->z[v] + tin_plane_height(&f->trend, mesh->point[v])
+                                             : f->vector[GIVEN][v];
     return tin_report_progress(mesh->context, "fit", 1);
 }
 

@@ -8,7 +8,8 @@
 #define TENSION_LENGTH 10
 /* Stands for no smoothing, so that what no site determines is still defined. */
 #define LEAST_SMOOTHING 1e-11
-#define NEEDLE_SINE 0.1 /* of the smallest angle */
+#define STITCH_WEIGHT 30 /* one site weighs 1 */
+#define NEEDLE_SINE 0.1  /* of the smallest angle */
 /* How far a surface can get past its range, as a share of that of the heights. */
 #define SATURATION 0.045
 
@@ -36,10 +37,10 @@ static tin_status fit_vectors(tin_smoother *s) {
 tin_status tin_smoother_create(tin_context *context, tin_smoother *smoother,
                                const tin_scatter *scatter, const uint32_t *listed,
                                uint32_t triangle_count) {
-    const tin_mesh *mesh = scatter->mesh;
+    const tin_creases *cut = scatter->creases;
     *smoother = (tin_smoother){.scatter = scatter, .listed = listed};
-    TIN_TRY(tin_space_create(context, &smoother->space, mesh->point, mesh->vertex_count,
-                             mesh->origin, listed, triangle_count));
+    TIN_TRY(tin_space_create(context, &smoother->space, cut->point, cut->vertex_count, cut->corners,
+                             listed, triangle_count));
     return fit_vectors(smoother);
 }
 
@@ -76,18 +77,36 @@ static void add_matrix(const tin_smoother *s, size_t triangle, bool turned, doub
 }
 
 static void add_observation(tin_smoother *s, const tin_element_basis *basis, const tin_spot *spot,
-                            double height) {
+                            double height, double weight) {
     const uint32_t *vertex = s->space.level[s->space.finest].corners + 3 * spot->triangle;
     double value[9];
     double square[9][9];
     tin_element_basis_values(basis, spot->weight, value);
     for (int i = 0; i < 9; i++) {
-        s->load[vertex[i / 3]].part[i % 3] += (spot->turned && i % 3 ? -height : height) * value[i];
+        s->load[vertex[i / 3]].part[i % 3] +=
+            (spot->turned && i % 3 ? -weight : weight) * height * value[i];
         for (int j = 0; j < 9; j++)
-            square[i][j] = value[i] * value[j];
+            square[i][j] = weight * value[i] * value[j];
     }
     add_matrix(s, spot->triangle, spot->turned, square);
-    s->constant += height * height;
+    s->constant += weight * height * height;
+}
+
+static void add_stitches(tin_smoother *s, const tin_element_basis *basis, uint32_t triangle,
+                         double weight) {
+    const tin_scatter *scatter = s->scatter;
+    const uint32_t first = 3 * (s->listed ? s->listed[triangle] : triangle);
+    for (uint32_t e = first; e < first + 3; e++) {
+        const uint32_t seam = scatter->creases->seam_of[e];
+        for (int i = 0; seam != TIN_NONE && i < TIN_STITCHES; i++) {
+            const tin_point p = tin_stitch_at(scatter->mesh, e, i);
+            const tin_spot spot = tin_space_locate(&s->space, triangle, p);
+            const double height = scatter->creases->height[seam][i];
+            if (!isnan(height))
+                add_observation(s, basis, &spot, height - tin_plane_height(&scatter->trend, p),
+                                weight);
+        }
+    }
 }
 
 /* The stiffness across a needle grows with the fourth power of its thinness. Left so, it would
@@ -118,12 +137,14 @@ static tin_status assemble(tin_smoother *s, double smoothing, int fold) {
                            weight / (TENSION_LENGTH * TENSION_LENGTH), energy);
         for (size_t child = t * children; child < (t + 1) * children; child++)
             add_matrix(s, child, tin_space_is_turned(space, child), energy);
+        if (scatter->creases->seam_of)
+            add_stitches(s, &basis, t, STITCH_WEIGHT * (1 + smoothing));
         for (uint32_t site = first_site(s, t); site != TIN_NONE;
              site = scatter->buckets->next[site]) {
             if (fold_of(site) == fold)
                 continue;
             const tin_spot spot = tin_space_locate(space, t, scatter->sites->xy[site]);
-            add_observation(s, &basis, &spot, above_trend(scatter, site));
+            add_observation(s, &basis, &spot, above_trend(scatter, site), 1);
         }
     }
     return TIN_OK;
@@ -144,6 +165,24 @@ tin_status tin_smoother_solve(tin_smoother *smoother, double smoothing, int fold
     TIN_TRY(tin_multigrid_prepare(&smoother->solver, &smoother->space));
     return tin_multigrid_solve(&smoother->solver, &smoother->space, &objective, smoother->x,
                                converged);
+}
+
+void tin_smoother_stitch(const tin_smoother *smoother) {
+    const tin_scatter *scatter = smoother->scatter;
+    const tin_mesh *mesh = scatter->mesh;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        const uint32_t seam = scatter->creases->seam_of[e];
+        for (int i = 0; seam != TIN_NONE && mesh->twin[e] != TIN_NONE && i < TIN_STITCHES; i++) {
+            const tin_point p = tin_stitch_at(mesh, e, i);
+            double *height = &scatter->creases->height[seam][i];
+            if (isnan(*height))
+                *height = tin_plane_height(&scatter->trend, p) +
+                          (tin_space_evaluate(&smoother->space, smoother->x, e / 3, p).part[0] +
+                           tin_space_evaluate(&smoother->space, smoother->x, mesh->twin[e] / 3, p)
+                               .part[0]) /
+                              2;
+        }
+    }
 }
 
 void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *misses) {

@@ -4,6 +4,7 @@
 
 #include "mesh/buckets.h"
 #include "mesh/mesh.h"
+#include "spline/creases.h"
 #include "spline/multigrid.h"
 #include "spline/plane.h"
 
@@ -17,6 +18,7 @@ typedef struct tin_scatter {
     const tin_mesh *mesh;
     const tin_sites *sites;
     const tin_buckets *buckets;
+    tin_creases *creases;
     tin_plane trend;
     double area_per_site; /* the median */
     tin_interval range;   /* of the heights, with their leeway at the mesh's vertices */
@@ -50,6 +52,9 @@ void tin_smoother_clear(tin_smoother *smoother);
 
 /* Fits the sites that are not in `fold`; with TIN_NO_FOLD, all, and to the full precision. */
 tin_status tin_smoother_solve(tin_smoother *smoother, double smoothing, int fold, bool *converged);
+
+/* Gives the stitches without a height the mean of what the last answer has on their two sides. */
+void tin_smoother_stitch(const tin_smoother *smoother);
 
 /* Adds the errors at the sites in `fold`, or at all with TIN_NO_FOLD. */
 void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *misses);

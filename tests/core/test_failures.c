@@ -1,6 +1,7 @@
 /* Every allocation fails in turn, and every report of progress cancels in turn. */
 #include "support.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -87,7 +88,7 @@ static tin_status use_fit(tin_context *context, point_set set, const void *optio
     double z = 0;
     tin_status status = tin_sites_create(context, set.x, set.y, set.z, set.count, NULL, &sites);
     if (status == TIN_OK)
-        status = tin_model_import(context, corners, 1, sites, &model);
+        status = tin_model_import(context, corners, 1, sites, NULL, 0, &model);
     if (status == TIN_OK)
         status = tin_fit(context, model, options, &surface);
     if (status == TIN_OK)
@@ -96,6 +97,42 @@ static tin_status use_fit(tin_context *context, point_set set, const void *optio
     tin_surface_free(surface);
     tin_model_free(model);
     tin_sites_free(sites);
+    return status;
+}
+
+/* `options` is the largest gap. */
+static tin_status use_lines(tin_context *context, point_set set, const void *options) {
+    const double xyz[] = {-5, -5,   NAN, 400, -6,  NAN, 1005, -5,  NAN, 1005, 900, NAN,
+                          -5, 1005, NAN, -1,  500, 90,  500,  501, 90,  1001, 500, 90};
+    tin_constraints *lines = NULL;
+    tin_sites *sites = NULL;
+    tin_model *models[2] = {NULL, NULL};
+    tin_surface *surface = NULL;
+    tin_sites_options inside;
+    tin_sites_defaults(&inside);
+    tin_build_options build = options_with(3, 0, 8);
+    tin_triangulate_options through;
+    tin_triangulate_defaults(&through);
+    build.max_gap = through.max_gap = *(const double *)options;
+    const size_t first = build.max_gap > 0;
+    tin_status status = tin_constraints_create(
+        context, xyz + 15 * first, (size_t[]){5, 3} + first,
+        (tin_line_kind[]){TIN_LINE_RING, TIN_LINE_BREAK} + first, 2 - first, &lines);
+    inside.domain = build.constraints = through.constraints = lines;
+    if (status == TIN_OK)
+        status = tin_sites_create(context, set.x, set.y, set.z, set.count, &inside, &sites);
+    if (status == TIN_OK)
+        status = tin_triangulate(context, sites, &through, &models[0]);
+    if (status == TIN_OK)
+        status = tin_build(context, sites, &build, &models[1]);
+    if (status == TIN_OK)
+        status = tin_fit(context, models[1], &(tin_fit_options){sizeof(tin_fit_options), 0, 1},
+                         &surface);
+    tin_surface_free(surface);
+    tin_model_free(models[0]);
+    tin_model_free(models[1]);
+    tin_sites_free(sites);
+    tin_constraints_free(lines);
     return status;
 }
 
@@ -138,6 +175,8 @@ static void sabotage_all_paths(bool by_cancel) {
     sabotage(by_cancel, ISLANDS, 100, use_build, &build[1]);
     sabotage(by_cancel, UNIFORM, 400, use_build, &build[2]); /* the last resort */
     sabotage(by_cancel, RING, 150, use_build, &build[3]);
+    sabotage(by_cancel, UNIFORM, 60, use_lines, &(double){0});
+    sabotage(by_cancel, STRAYS, 60, use_lines, &(double){400});
     tin_fit_options fit;
     tin_fit_defaults(&fit);
     fit.subdivisions = 1;

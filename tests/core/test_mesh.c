@@ -33,7 +33,7 @@ static uint64_t fingerprint(const tin_mesh *mesh) {
     uint64_t sum = 0;
     for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
         sum = tin_scramble(tin_scramble(sum + mesh->origin[e]) + 2ULL * mesh->twin[e] +
-                           mesh->pinned[e]);
+                           mesh->mark[e]);
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         uint64_t bits[2];
         memcpy(bits, &mesh->point[v], sizeof bits);
@@ -111,11 +111,11 @@ static void random_edits_keep_the_mesh_valid_and_undo_exactly(void **state) {
         assert_null(tin_mesh_validate(&mesh));
         assert_near(area_of(&mesh), 16, 1e-9);
         for (uint32_t e = 0; e < 3 * mesh.triangle_count; e++)
-            assert_true(mesh.pinned[e] != tin_mesh_is_delaunay(&mesh, e));
+            assert_true(mesh.mark[e] != tin_mesh_is_delaunay(&mesh, e));
     }
     for (int kind = 0; kind < 6; kind++)
         assert_true(kept[kind] > 100);
-    memset(mesh.pinned, 0, (size_t)3 * mesh.triangle_count);
+    memset(mesh.mark, 0, (size_t)3 * mesh.triangle_count);
     tin_mesh_make_delaunay(&mesh);
     assert_null(tin_mesh_validate(&mesh));
     for (uint32_t e = 0; e < 3 * mesh.triangle_count; e++)

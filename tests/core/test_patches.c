@@ -125,7 +125,7 @@ static void a_promised_condition_holds_and_is_verified(void **state) {
         tin_sites *sites = sites_of_kind(run % 2 ? LATTICE : UNIFORM, 12000, 1);
         tin_build_options options = options_with(10, 0, 8);
         options.max_condition = 500;
-        options.method = run / 2;
+        options.method = (tin_method)(run / 2);
         tin_model *model = must_build(sites, &options);
         const double worst = figure_of(model, TIN_FIGURE_CONDITION_MAX);
         assert_true(worst > 10 && worst <= 500);

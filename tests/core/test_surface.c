@@ -231,12 +231,13 @@ static void any_sound_tin_can_be_fitted_on(void **state) {
     double *corners = corners_of(f.model);
     const size_t triangles = f.model->mesh.triangle_count;
     fitted again = {0};
-    assert_ok(tin_model_import(test_context(), corners, triangles, f.sites, &again.model));
+    assert_ok(tin_model_import(test_context(), corners, triangles, f.sites, NULL, 0, &again.model));
     again.surface = surface_on(again.model, 0.01, 1);
     assert_near(read_at(again.surface, (tin_point){400, 300}).z,
                 read_at(f.surface, (tin_point){400, 300}).z, 1e-9);
     release(again);
-    assert_ok(tin_model_import(test_context(), corners + 9, triangles - 1, f.sites, &again.model));
+    assert_ok(tin_model_import(test_context(), corners + 9, triangles - 1, f.sites, NULL, 0,
+                               &again.model));
     assert_int_equal(tin_verdict_faults(&again.model->verdict, TIN_FAULT_UNCOVERED_SITE, NULL),
                      f.model->buckets.count[0]);
     again.surface = surface_on(again.model, 0.01, 1);
@@ -247,8 +248,9 @@ static void any_sound_tin_can_be_fitted_on(void **state) {
     assert_true(error_of(again, franke) < 0.002);
     release(again);
     memcpy(corners, corners + 9, 9 * sizeof *corners);
-    assert_fails(tin_model_import(test_context(), corners, triangles, f.sites, &again.model),
-                 TIN_ERROR_INPUT, "overlap");
+    assert_fails(
+        tin_model_import(test_context(), corners, triangles, f.sites, NULL, 0, &again.model),
+        TIN_ERROR_INPUT, "overlap");
     free(corners);
     release(f);
 }

@@ -10,7 +10,9 @@ from support import ROOT, run
 TERMINAL = {"-progress", "-q", "--config", "--help", "--version", "--json", "--each", "--suffix"}
 NOT_IN_DRIVER = TERMINAL | {"-f", "-nln", "-dsco", "-lco", "-overwrite", "-update", "--report"}
 NOT_IN_QGIS = TERMINAL | {"-sql", "-a_srs", "-overwrite", "-update"}
-NOT_IN_QGIS |= {"-layer", "--tin-layer", "--at-layer", "--at-columns"}  # the chosen layers tell
+# The chosen layers tell these.
+NOT_IN_QGIS |= {"-layer", "--tin-layer", "--at-layer", "--at-columns"}
+NOT_IN_QGIS |= {"--domain-layer", "--breaklines-layer"}
 COMMANDS = re.findall(r"^  tinsmith (\w+) .*\[options\]", run("--help").stdout.decode(), re.M)
 
 
@@ -61,8 +63,9 @@ def test_completion_of_options_and_choices(command):
         (["build", "in"], ["files"]),
         (["build", "--report", ""], ["files"]),
         (["build", "--min-samples", ""], []),
-        (["build", "--domain", "="], ["auto", "hull"]),
-        (["build", "--domain", "=", "h"], ["hull"]),
+        (["build", "--method", "="], ["search", "staged"]),
+        (["build", "--domain", ""], ["files"]),
+        (["build", "--domain", "=", "h"], ["files", "hull"]),
         (["build", "--domain", "=", "hull", ""], ["files"]),
         (["build", "--layers", "edges,sa"], ["edges,samples"]),
         (["build", "-spat", "-1", "-2", "-"], []),
@@ -97,7 +100,7 @@ def test_the_provider(processing, command):
     offered = {p.name(): p for found in algorithms for p in found.parameterDefinitions()}
     options = options_of(command)
     operands = {"INPUT", "TIN" if command == "verify" else "OUTPUT"}
-    assert set(offered) == capitals(set(options) - NOT_IN_QGIS) | operands
+    assert set(offered) == capitals(set(options) - NOT_IN_QGIS) | operands | {"HULL"}
     assert offered["DUPLICATES"].options() == options["--duplicates"].split("|")
     assert offered["ZFIELD"].parentLayerParameterName() == "INPUT"
     advanced = QgsProcessingParameterDefinition.FlagAdvanced

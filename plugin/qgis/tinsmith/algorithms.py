@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from . import catalogue, program, results, sources
-from .parameters import TIN_TYPES, Layers, Report, Types, parameter_for
+from .parameters import TIN_TYPES, Domain, Layers, Report, Types, parameter_for
 from .sources import Run
 
 HEIGHTS = (
@@ -63,6 +63,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         self.add_inputs()
         definitions = [option.define(self.shows_defaults) for option in self.options]
+        definitions += [more for option in self.options for more in option.companions()]
         for definition in definitions:
             if not definition.isDestination():
                 self.addParameter(definition)
@@ -70,6 +71,13 @@ class Algorithm(QgsProcessingAlgorithm):
         for definition in definitions:
             if definition.isDestination():
                 self.addParameter(definition)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        if Domain.is_word(parameters.get("DOMAIN")):
+            parameters = {**parameters, "DOMAIN": None}
+        return super().checkParameterValues(parameters, context)
 
     def add_inputs(self) -> None:
         samples = QgsProcessingParameterFeatureSource("INPUT", "Samples", [Types.TypeVector])

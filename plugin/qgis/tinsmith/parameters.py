@@ -28,6 +28,11 @@ TIN_TYPES = [Types.TypeVectorPolygon, Types.TypeMesh]
 LARGEST_INTEGER = 2**31 - 2  # a spin box holds an int, and needs one value more for "not set"
 
 
+def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
 class Text:
     """Each kind of parameter is a subclass. None has a default value: the program's defaults
     depend on other options and on the TIN's metadata, so only what the user sets is passed."""
@@ -52,16 +57,18 @@ class Text:
         default = f" (default: {option.preset})" if option.preset and shows_default else ""
         parameter = self.create(option.label + default)
         parameter.setHelp(reword(option.help[0].upper() + option.help[1:]) + ".")
-        if not option.is_basic:
-            advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
-            parameter.setFlags(parameter.flags() | advanced)
-        return parameter
+        return parameter if option.is_basic else advanced(parameter)
+
+    def companions(self) -> list[QgsProcessingParameterDefinition]:
+        """Further parameters that this option needs."""
+        return []
 
 
 class Field(Text):
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
+        parent = self.name.removesuffix("ZFIELD").rstrip("_") or "INPUT"
         return QgsProcessingParameterField(
-            self.name, caption, parentLayerParameterName="INPUT", optional=True
+            self.name, caption, parentLayerParameterName=parent, optional=True
         )
 
 
@@ -187,6 +194,40 @@ class Points(Text):
         return [f"--at={points.path}", *points.layer_argument("--at-layer")]
 
 
+class Lines(Text):
+    types = [Types.TypeVectorLine, Types.TypeVectorPolygon]
+
+    def create(self, caption: str) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFeatureSource(self.name, caption, self.types, optional=True)
+
+    def arguments(self, run: Run) -> list[str]:
+        if not run.parameters.get(self.name):
+            return []
+        lines = sources.dataset(run, self.name)
+        flag = self.option.flag
+        return [f"{flag}={lines.path}", *lines.layer_argument(f"{flag}-layer")]
+
+
+class Domain(Lines):
+    """A layer, or from a script one of the program's words. A dialog has HULL for that."""
+
+    @staticmethod
+    def is_word(value: object) -> bool:
+        return isinstance(value, str) and value.lower() in ("auto", "hull")
+
+    def companions(self) -> list[QgsProcessingParameterDefinition]:
+        hull = QgsProcessingParameterBoolean("HULL", "Leave no void open", defaultValue=False)
+        return [advanced(hull)]
+
+    def arguments(self, run: Run) -> list[str]:
+        value = run.parameters.get(self.name)
+        if not run.get("Boolean", "HULL"):
+            return [f"--domain={value}"] if self.is_word(value) else super().arguments(run)
+        if value:
+            raise QgsProcessingException(reword("Set --domain or “Leave no void open”, not both."))
+        return ["--domain=hull"]
+
+
 class Tin(Text):
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterMapLayer(self.name, caption, optional=True, types=TIN_TYPES)
@@ -211,7 +252,16 @@ class Report(Text):
         return [path] if path else []
 
 
-BY_FLAG = {"-zfield": Field, "-te": Window, "--at": Points, "--tin": Tin, "--report": Report}
+BY_FLAG = {
+    "-zfield": Field,
+    "-te": Window,
+    "--at": Points,
+    "--tin": Tin,
+    "--report": Report,
+    "--domain": Domain,
+    "--breaklines": Lines,
+    "--breaklines-zfield": Field,
+}
 BY_KIND = {
     "text": Text,
     "pairs": Pairs,

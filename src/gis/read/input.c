@@ -1,5 +1,6 @@
 #include "gis/read/input.h"
 
+#include "geometry/segments.h"
 #include "gis/read/suspects.h"
 
 #include <cpl_string.h>
@@ -14,6 +15,14 @@ tin_status tin_input_blame(const tin_input *input, tin_status status) {
     const char *path = input->sources[0].path;
     return tin_blame(input->samples.session,
                      others ? CPLSPrintf("%s and %d more", path, (int)others) : path, status);
+}
+
+const tin_source *tin_input_source(const tin_input *input, size_t index) {
+    const tin_source *of_lines[] = {&input->domain.source, &input->breaklines.source};
+    if (index < input->source_count)
+        return &input->sources[index];
+    index -= input->source_count;
+    return index < TIN_COUNT_OF(of_lines) ? of_lines[index] : NULL;
 }
 
 static tin_coordinates points_of(const tin_input *input, const tin_source *source) {
@@ -112,14 +121,15 @@ static tin_status choose_working_crs(tin_input *input, tin_crs leader) {
 }
 
 /* Covers the cases in which PROJ leaves heights alone. */
-static void convert_heights(const tin_input *input, const tin_source *source) {
+static void convert_heights(const tin_input *input, const tin_source *source,
+                            tin_coordinates points) {
     tin_session *session = input->samples.session;
     const double from = tin_crs_height_unit(source->crs);
     const double to = tin_crs_height_unit(input->working);
     const double wanted = to > 0 ? to : tin_crs_map_unit(input->working);
     const double likely = tin_crs_map_unit(source->crs);
     if (from > 0 && to == 0 && from != wanted) {
-        scale_heights(points_of(input, source), from / wanted);
+        scale_heights(points, from / wanted);
         tin_say(session, TIN_NOTE, "%s: heights are multiplied by %.10g, into the unit of %s",
                 source->path, from / wanted, tin_crs_describe(input->working).text);
     } else if (from == 0 && fabs(likely / wanted - 1) > 1e-4 &&
@@ -133,6 +143,15 @@ static void convert_heights(const tin_input *input, const tin_source *source) {
                 "%s has no vertical CRS, so its heights are taken to be in that of %s",
                 source->path, tin_crs_describe(input->working).text);
     }
+}
+
+tin_status tin_input_place(const tin_input *input, const tin_source *source,
+                           tin_coordinates points) {
+    if (tin_crs_equal(source->crs, input->working))
+        return TIN_OK;
+    TIN_TRY(tin_transform(input->samples.session, source->crs, input->working, points));
+    convert_heights(input, source, points);
+    return TIN_OK;
 }
 
 static tin_status unite(tin_input *input, const tin_input_request *request) {
@@ -151,10 +170,8 @@ static tin_status unite(tin_input *input, const tin_input_request *request) {
         const tin_source *source = &input->sources[i];
         if (source->count == 0 || tin_crs_equal(source->crs, input->working))
             continue;
-        TIN_TRY(tin_blame(
-            session, source->path,
-            tin_transform(session, source->crs, input->working, points_of(input, source))));
-        convert_heights(input, source);
+        TIN_TRY(tin_blame(session, source->path,
+                          tin_input_place(input, source, points_of(input, source))));
         if (source->crs != leader && !request->options->target_crs && !request->has_fixed_crs)
             tin_say(session, TIN_NOTE, "%s is transformed from %s to %s", source->path,
                     tin_crs_describe(source->crs).text, tin_crs_describe(input->working).text);
@@ -162,15 +179,34 @@ static tin_status unite(tin_input *input, const tin_input_request *request) {
     return TIN_OK;
 }
 
-static tin_status make_sites(tin_input *input) {
+/* The corners of a domain that holds no sample become the samples, as far as they have heights. */
+static tin_status fall_back_on_corners(tin_input *input) {
+    tin_samples *s = &input->samples;
+    const tin_coordinates *corners = &input->domain.points;
+    for (size_t i = 0; i < s->count; i++)
+        if (tin_segments_enclose(&input->constraints->rings, (tin_point){s->x[i], s->y[i]}))
+            return TIN_OK;
+    for (size_t i = 0; i < corners->count; i++)
+        if (!isnan(corners->z[i]))
+            TIN_TRY(tin_samples_add(s, corners->x[i], corners->y[i], corners->z[i], 0));
+    return TIN_OK;
+}
+
+static tin_status make_sites(tin_input *input, bool needs_no_samples) {
     tin_samples *s = &input->samples;
     tin_context *context = s->session->context;
     tin_sites_options options;
     tin_sites_defaults(&options);
     options.duplicates = (tin_duplicates)s->options->duplicates;
     options.merge_distance = s->options->merge_distance;
+    options.domain = input->constraints;
+    if (needs_no_samples && tin_has_domain(input->constraints))
+        TIN_TRY(fall_back_on_corners(input));
     TIN_TRY(tin_sites_create(context, s->x, s->y, s->z, s->count, &options, &input->sites));
     tin_samples_drop_coordinates(s);
+    if (tin_sites_outside(input->sites) > 0)
+        tin_say(s->session, TIN_NOTE, "%zu samples lie outside the domain, and are left out",
+                tin_sites_outside(input->sites));
     uint32_t site = 0;
     const double spread = tin_sites_largest_spread(input->sites, &site);
     if (tin_sites_merged(input->sites) > 0) {
@@ -224,7 +260,8 @@ tin_status tin_input_read(tin_session *session, const tin_input_request *request
                                                "there are no samples: 0 read, %zu skipped",
                                                tin_tally_total(&input->skipped)));
     TIN_TRY(unite(input, request));
-    return tin_input_blame(input, make_sites(input));
+    TIN_TRY(tin_input_read_lines(input, request));
+    return tin_input_blame(input, make_sites(input, request->needs_no_samples));
 }
 
 void tin_input_clear(tin_input *input) {
@@ -232,6 +269,9 @@ void tin_input_clear(tin_input *input) {
         return;
     tin_context *context = input->samples.session->context;
     tin_sites_free(input->sites);
+    tin_constraints_free(input->constraints);
+    tin_drawing_clear(context, &input->domain);
+    tin_drawing_clear(context, &input->breaklines);
     tin_crs_free(input->working);
     tin_crs_free(input->output);
     for (size_t i = 0; i < input->source_count; i++)

@@ -2,15 +2,18 @@
 #ifndef TIN_GIS_READ_INPUT_H
 #define TIN_GIS_READ_INPUT_H
 
-#include "gis/read/source.h"
+#include "gis/read/drawing.h"
 
 typedef struct tin_input {
     tin_samples samples; /* once there are sites, only its count and ids are left */
     tin_tally skipped;
     tin_source *sources;
     size_t source_count;
-    tin_crs working; /* that of the sites */
-    tin_crs output;  /* a geographic -t_srs, or else NULL */
+    tin_crs working;    /* that of the sites */
+    tin_crs output;     /* a geographic -t_srs, or else NULL */
+    tin_drawing domain; /* these two are in the working CRS */
+    tin_drawing breaklines;
+    tin_constraints *constraints; /* NULL if both are empty */
     tin_sites *sites;
 } tin_input;
 
@@ -21,11 +24,26 @@ typedef struct tin_input_request {
     /* To match a TIN: its CRS, or none, replaces -t_srs. */
     bool has_fixed_crs;
     tin_crs fixed_crs;
+    char **metadata;       /* that TIN's; its lines stand in for those that are not given */
+    bool needs_no_samples; /* a domain's own heights will do */
 } tin_input_request;
 
 /* Clear the input even after a failure. */
 tin_status tin_input_read(tin_session *session, const tin_input_request *request, tin_input *input);
 void tin_input_clear(tin_input *input);
+
+/* The samples' sources, and then those of the lines; NULL after the last. */
+const tin_source *tin_input_source(const tin_input *input, size_t index);
+
+/* Brings points of a source from its CRS into the working one, heights included. */
+tin_status tin_input_place(const tin_input *input, const tin_source *source,
+                           tin_coordinates points);
+
+/* Fills in the drawings and the constraints, once the samples are in the working CRS. */
+tin_status tin_input_read_lines(tin_input *input, const tin_input_request *request);
+
+/* The file that --domain names, or NULL. */
+const char *tin_domain_file(const tin_read_options *options);
 
 /* What -s_srs or -a_srs says, or NULL. */
 const char *tin_assigned_crs(const tin_read_options *options);

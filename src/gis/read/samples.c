@@ -39,7 +39,7 @@ static tin_status grow(tin_samples *samples) {
 }
 
 /* The lowest float is spelt with any number of digits, from -3.4e38 on. */
-static bool is_nodata(double z, double nodata) {
+bool tin_is_nodata(double z, double nodata) {
     if (fabs(nodata) > 1e38)
         return fabs(z - nodata) < 1e-3 * fabs(nodata);
     return z == nodata || z == (float)nodata;
@@ -51,10 +51,10 @@ void tin_samples_skip(tin_samples *samples, tin_skip why, int64_t id) {
 }
 
 tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, int64_t id) {
-    const tin_skip why = !isfinite(x) || !isfinite(y)             ? TIN_SKIP_NO_POSITION
-                         : !isfinite(z)                           ? TIN_SKIP_NO_HEIGHT
-                         : is_nodata(z, samples->options->nodata) ? TIN_SKIP_NODATA
-                                                                  : TIN_SKIP_KINDS;
+    const tin_skip why = !isfinite(x) || !isfinite(y)                 ? TIN_SKIP_NO_POSITION
+                         : !isfinite(z)                               ? TIN_SKIP_NO_HEIGHT
+                         : tin_is_nodata(z, samples->options->nodata) ? TIN_SKIP_NODATA
+                                                                      : TIN_SKIP_KINDS;
     if (why != TIN_SKIP_KINDS) {
         tin_samples_skip(samples, why, id);
         return TIN_OK;

@@ -14,6 +14,11 @@ typedef struct tin_read_options {
     const char *source_crs;
     const char *assigned_crs; /* another spelling of source_crs */
     const char *target_crs;
+    const char *domain; /* a file, or a word that tin_domain_file knows */
+    const char *domain_layer;
+    const char *breaklines;
+    const char *breaklines_layer;
+    const char *breaklines_zfield;
     char **open_options;
     double window[4]; /* x min, y min, x max, y max */
     double nodata;
@@ -62,6 +67,8 @@ void tin_samples_rewind(tin_samples *samples, size_t first);
 
 /* Frees x, y and z. The ids stay. */
 void tin_samples_drop_coordinates(tin_samples *samples);
+
+bool tin_is_nodata(double z, double nodata);
 
 bool tin_has_window(const tin_read_options *options);
 bool tin_is_outside_window(const tin_read_options *options, double x, double y);

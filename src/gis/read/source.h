@@ -36,6 +36,13 @@ tin_status tin_source_refuse_overwrite(tin_context *context, const tin_source *s
 tin_status tin_read_vector(tin_samples *samples, GDALDatasetH dataset, tin_source *source);
 tin_status tin_read_raster(tin_samples *samples, GDALDatasetH dataset, tin_source *source);
 
+/* In UTF-8, for CSLDestroy. */
+char **tin_field_names(OGRLayerH layer);
+
+/* A number, even one that is stored as text. It is NaN for a null, and for the field -1. */
+tin_status tin_read_field(tin_context *context, OGRFeatureH feature, int field,
+                          tin_notation *notation, double *value);
+
 /* Adds each vertex. A NULL `height` means the geometry's own. */
 tin_status tin_read_geometry(tin_samples *samples, OGRGeometryH geometry, const double *height,
                              int64_t id);

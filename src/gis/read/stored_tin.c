@@ -69,7 +69,7 @@ static tin_status pick_layer(tin_context *context, GDALDatasetH dataset, const c
 static void load_sidecar(tin_stored *tin, const char *path, const char *layer) {
     char *sidecar = tin_sidecar_path(path, layer);
     if (!tin->metadata && tin_path_exists(sidecar))
-        tin->metadata = CSLLoad2(sidecar, 1000, 1 << 20, NULL);
+        tin->metadata = CSLLoad2(sidecar, 1000, -1, NULL);
     CPLFree(sidecar);
 }
 
@@ -79,9 +79,8 @@ static tin_status read_layer(tin_stored *tin, GDALDatasetH dataset, const char *
     OGRLayerH layer = NULL;
     TIN_TRY(pick_layer(session->context, dataset, name, &layer));
     tin->crs = tin_crs_copy(OGR_L_GetSpatialRef(layer));
-    tin->has_own_metadata = tin_metadata_get(GDALGetMetadata(layer, NULL), "FORMAT") != NULL;
-    if (tin->has_own_metadata)
-        tin->metadata = CSLDuplicate(GDALGetMetadata(layer, NULL));
+    tin->metadata = tin_metadata_detach(layer);
+    tin->has_own_metadata = tin->metadata != NULL;
     load_sidecar(tin, path, OGR_L_GetName(layer));
     load_sidecar(tin, path, NULL);
     TIN_TRY(tin_metadata_check(session->context, tin->metadata));
@@ -167,10 +166,13 @@ tin_status tin_stored_to_working_crs(tin_stored *tin, char **metadata) {
     return status;
 }
 
-/* No transformation has an exact inverse, so a corner that comes back within a tenth of a
- * millimetre of a site is that site. */
+/* No transformation has an exact inverse, so a corner may come back a tenth of a millimetre off. */
+static double slack_of(const tin_stored *tin) {
+    return tin->was_transformed ? 1e-4 / tin_crs_map_unit(tin->crs) : 0;
+}
+
 static tin_status snap_to_sites(tin_stored *tin, const tin_sites *sites) {
-    const double reach = 1e-4 / tin_crs_map_unit(tin->crs);
+    const double reach = slack_of(tin);
     const double *xy = tin_sites_xy(sites);
     tin_kdtree *tree = NULL;
     TIN_TRY(tin_kdtree_create(tin->session->context, xy, tin_sites_count(sites), &tree));
@@ -187,16 +189,18 @@ static tin_status snap_to_sites(tin_stored *tin, const tin_sites *sites) {
     return TIN_OK;
 }
 
-tin_status tin_stored_judge(tin_stored *tin, const tin_sites *sites, const tin_promises *promises,
-                            tin_verdict **verdict) {
+tin_status tin_stored_judge(tin_stored *tin, const tin_sites *sites, tin_promises promises,
+                            double line_deviation, tin_verdict **verdict) {
     tin_context *context = tin->session->context;
-    if (!promises->is_through_samples)
-        return tin_verify(context, tin->corners, tin->claimed, tin->count, sites, &promises->build,
+    promises.build.line_tolerance = promises.triangulation.line_tolerance =
+        fmax(line_deviation, 0) + slack_of(tin);
+    if (!promises.is_through_samples)
+        return tin_verify(context, tin->corners, tin->claimed, tin->count, sites, &promises.build,
                           verdict);
     if (tin->was_transformed)
         TIN_TRY(snap_to_sites(tin, sites));
     return tin_verify_triangulation(context, tin->corners, tin->count, sites,
-                                    &promises->triangulation, verdict);
+                                    &promises.triangulation, verdict);
 }
 
 void tin_stored_clear(tin_stored *tin) {

@@ -25,8 +25,8 @@ void tin_stored_clear(tin_stored *tin);
 /* Brings the corners into the CRS in which the metadata says that the promises hold. */
 tin_status tin_stored_to_working_crs(tin_stored *tin, char **metadata);
 
-tin_status tin_stored_judge(tin_stored *tin, const tin_sites *sites, const tin_promises *promises,
-                            tin_verdict **verdict);
+tin_status tin_stored_judge(tin_stored *tin, const tin_sites *sites, tin_promises promises,
+                            double line_deviation, tin_verdict **verdict);
 
 tin_status tin_stored_add(tin_stored *tin, const double corners[9]);
 

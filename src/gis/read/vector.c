@@ -38,14 +38,24 @@ static bool is_numeric(OGRFieldType type) {
     return type == OFTReal || type == OFTInteger || type == OFTInteger64;
 }
 
-static tin_status read_value(reader *r, OGRFeatureH feature, int axis, double *value) {
-    const int field = r->field[axis];
+char **tin_field_names(OGRLayerH layer) {
+    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(layer);
+    const int count = OGR_FD_GetFieldCount(definition);
+    char **names = CPLCalloc((size_t)count + 1, sizeof *names);
+    for (int i = 0; i < count; i++)
+        names[i] =
+            tin_span_to_utf8(span_of(OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, i))));
+    return names;
+}
+
+tin_status tin_read_field(tin_context *context, OGRFeatureH feature, int field,
+                          tin_notation *notation, double *value) {
     *value = NAN;
     if (field == IN_GEOMETRY || !OGR_F_IsFieldSetAndNotNull(feature, field))
         return TIN_OK;
-    if (!is_numeric(type_of(r, field)))
-        return tin_notation_read(r->session->context, &r->notation[axis],
-                                 span_of(OGR_F_GetFieldAsString(feature, field)), value);
+    if (!is_numeric(OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, field))))
+        return tin_notation_read(context, notation, span_of(OGR_F_GetFieldAsString(feature, field)),
+                                 value);
     *value = OGR_F_GetFieldAsDouble(feature, field);
     return TIN_OK;
 }
@@ -53,7 +63,8 @@ static tin_status read_value(reader *r, OGRFeatureH feature, int axis, double *v
 static tin_status read_feature(reader *r, OGRFeatureH feature) {
     double value[3];
     for (int axis = 0; axis < 3; axis++)
-        TIN_TRY(read_value(r, feature, axis, &value[axis]));
+        TIN_TRY(tin_read_field(r->session->context, feature, r->field[axis], &r->notation[axis],
+                               &value[axis]));
     const int64_t id = OGR_F_GetFID(feature);
     if (r->field[0] == IN_GEOMETRY)
         return tin_read_geometry(r->samples, OGR_F_GetGeometryRef(feature),
@@ -215,12 +226,7 @@ static tin_status pick_position_fields(reader *r) {
 static tin_status read_layer(reader *r) {
     tin_context *context = r->session->context;
     const tin_read_options *options = r->options;
-    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(r->layer);
-    const int field_count = OGR_FD_GetFieldCount(definition);
-    r->names = CPLCalloc((size_t)field_count + 1, sizeof *r->names);
-    for (int i = 0; i < field_count; i++)
-        r->names[i] =
-            tin_span_to_utf8(span_of(OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, i))));
+    r->names = tin_field_names(r->layer);
     r->source->crs = tin_crs_copy(OGR_L_GetSpatialRef(r->layer));
     if (OGR_L_GetGeomType(r->layer) == wkbNone)
         TIN_TRY(pick_position_fields(r));

@@ -139,17 +139,16 @@ static double edge_is_delaunay(const tin_view *view, size_t slot, int detail) {
     return tin_model_edge_is_delaunay(view->model, slot / 3, (int)(slot % 3));
 }
 
-static double constant(const tin_view *view, size_t slot, int value) {
-    (void)view;
-    (void)slot;
-    return value;
+static double edge_is_breakline(const tin_view *view, size_t slot, int detail) {
+    (void)detail;
+    return tin_model_edge_is_breakline(view->model, slot / 3, (int)(slot % 3));
 }
 
 static const tin_field edge_fields[] = {
     {"v1", OFTInteger, 0, end_id, NULL},
     {"v2", OFTInteger, 1, end_id, NULL},
     {"delaunay", OFTInteger, 0, edge_is_delaunay, NULL},
-    {"breakline", OFTInteger, 0, constant, NULL}, /* a model has no constrained edges */
+    {"breakline", OFTInteger, 0, edge_is_breakline, NULL},
 };
 
 /* ---- Samples ---- */

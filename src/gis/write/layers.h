@@ -51,6 +51,7 @@ tin_status tin_view_create(tin_session *session, const tin_input *input, const t
 void tin_view_clear(tin_session *session, tin_view *view);
 
 size_t tin_view_patch_size(const tin_view *view);
+double tin_view_line_deviation(const tin_view *view);
 
 /* Parts of tin_view_create. Placing copies points into the output CRS; `z` may be NULL. */
 tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,

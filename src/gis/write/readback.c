@@ -59,7 +59,8 @@ static tin_status check_triangles(const tin_output *output, const tin_view *view
         return TIN_OK;
     TIN_TRY(tin_stored_to_working_crs(tin, metadata));
     tin_verdict *verdict = NULL;
-    TIN_TRY(tin_stored_judge(tin, view->input->sites, view->promises, &verdict));
+    TIN_TRY(tin_stored_judge(tin, view->input->sites, *view->promises,
+                             tin_view_line_deviation(view), &verdict));
     const tin_status status = compare_verdicts(output, verdict, view);
     tin_verdict_free(verdict);
     return status;

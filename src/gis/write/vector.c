@@ -1,4 +1,5 @@
 /* Layers into a file, through a GDAL driver. */
+#include "gis/metadata.h"
 #include "gis/write/output.h"
 
 #include <cpl_string.h>
@@ -95,7 +96,7 @@ static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *
     if (!*target)
         return driver_failed(w, "creating a layer");
     if (tin_format_is(w->format, "GPKG"))
-        GDALSetMetadata(*target, w->metadata, NULL);
+        tin_metadata_attach(w->metadata, kind == TIN_LAYER_TRIANGLES, *target);
     if (w->spells_geometry)
         TIN_TRY(add_field(w, *target, "WKT", OFTString, (tin_magnitudes){0}));
     /* Drawings have only fields of their own. */

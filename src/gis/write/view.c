@@ -35,6 +35,10 @@ size_t tin_view_patch_size(const tin_view *view) {
     return (degree + 1) * (degree + 2) / 2;
 }
 
+double tin_view_line_deviation(const tin_view *view) {
+    return tin_verdict_figure(tin_model_verdict(view->model), TIN_FIGURE_LINE_DEVIATION);
+}
+
 static void fit_patches(void *shared, size_t begin, size_t end, unsigned worker) {
     const tin_view *view = shared;
     const size_t size = tin_view_patch_size(view);

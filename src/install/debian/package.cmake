@@ -2,7 +2,7 @@
 set(CPACK_GENERATOR DEB)
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_STRIP_FILES ON)
-set(CPACK_PACKAGE_CONTACT "tinsmith maintainers <maintainers@users.noreply.tinsmith.example>"
+set(CPACK_PACKAGE_CONTACT "The tinsmith maintainers"
   CACHE STRING "The Maintainer field of the Debian package")
 set(CPACK_PACKAGE_DESCRIPTION
   "tinsmith turns scattered elevation samples into a triangulated irregular

@@ -126,9 +126,13 @@ static void put_promises(FILE *file, const tin_findings *findings) {
                                tin_verdict_figure(v, TIN_FIGURE_ADDED_VERTICES)),
                     FAULT(UNCOVERED_SITE) | FAULT(SITE_NOT_VERTEX) | FAULT(WRONG_HEIGHT));
     } else {
-        put_promise(file, v, "Every site lies in exactly one triangle",
+        put_promise(file, v,
+                    findings->input->breaklines.stroke_count > 0
+                        ? "Every site lies in exactly one triangle, or on a breakline"
+                        : "Every site lies in exactly one triangle",
                     CPLSPrintf("%.0f of %.0f sites",
                                sites - uncovered -
+                                   tin_verdict_figure(v, TIN_FIGURE_STRANDED_SITES) -
                                    (double)tin_verdict_faults(v, TIN_FAULT_SITE_ON_EDGE, NULL),
                                sites),
                     FAULT(UNCOVERED_SITE) | FAULT(SITE_ON_EDGE));
@@ -158,7 +162,18 @@ static void put_promises(FILE *file, const tin_findings *findings) {
                                tin_verdict_figure(v, TIN_FIGURE_NON_DELAUNAY_EDGES),
                                tin_verdict_figure(v, TIN_FIGURE_INNER_EDGES)),
                     FAULT(NEEDLESSLY_NOT_DELAUNAY));
-    if (promises->is_through_samples || bounds->domain == TIN_DOMAIN_HULL)
+    const double deviation = tin_verdict_figure(v, TIN_FIGURE_LINE_DEVIATION);
+    const bool has_domain = findings->input->domain.stroke_count > 0;
+    if (findings->input->breaklines.stroke_count > 0)
+        put_promise(file, v, "Edges follow every breakline",
+                    CPLSPrintf("%.0f edges, to within %.4g",
+                               tin_verdict_figure(v, TIN_FIGURE_BREAKLINE_EDGES), deviation),
+                    FAULT(BREAKLINE));
+    if (has_domain && bounds->max_gap == 0)
+        put_promise(file, v, "The mesh fills the domain", CPLSPrintf("To within %.4g", deviation),
+                    FAULT(DOMAIN));
+    if ((promises->is_through_samples && !has_domain && bounds->max_gap == 0) ||
+        bounds->domain == TIN_DOMAIN_HULL)
         put_promise(
             file, v, "The mesh is convex",
             CPLSPrintf("An area of %.6g is open", tin_verdict_figure(v, TIN_FIGURE_OPEN_AREA)),

@@ -1,0 +1,27 @@
+/* The points that a TIN passes through, sites and the points of lines, and the surface they span.
+ */
+#ifndef TIN_DEGREE_THROUGH_H
+#define TIN_DEGREE_THROUGH_H
+
+#include "mesh/linework.h"
+#include "model/model.h"
+
+typedef struct tin_through {
+    tin_model *model;
+    tin_sites points; /* the sites first; without lines it shares all their arrays */
+    tin_linework lines;
+    uint32_t *vertex_of; /* by point of the lines */
+} tin_through;
+
+/* tin_through_clear is due even after a failure. */
+tin_status tin_through_gather(tin_through *through, tin_model *model);
+void tin_through_clear(tin_through *through);
+
+/* Lays the lines into a triangulation of the points. */
+tin_status tin_through_constrain(const tin_through *through, tin_mesh *mesh, bool delaunay);
+
+/* Gives heights to `count` places, from the points' constrained Delaunay surface. */
+tin_status tin_through_heights(const tin_through *through, const tin_point *at, double *z,
+                               size_t count);
+
+#endif

@@ -1,0 +1,216 @@
+#include "gis/read/drawing.h"
+
+#include "gis/text/names.h"
+
+#include <cpl_string.h>
+#include <math.h>
+#include <ogr_api.h>
+
+typedef struct reader {
+    tin_session *session;
+    tin_drawing *drawing;
+    const double *height; /* of the feature, if a field has it */
+    size_t ignored;       /* points, and lines too short to be any */
+} reader;
+
+static tin_status make_room(tin_context *context, tin_drawing *drawing, size_t more) {
+    TIN_TRY(
+        tin_reserve(context, &drawing->stroke, &drawing->stroke_room, drawing->stroke_count + 1));
+    tin_coordinates *points = &drawing->points;
+    if (points->count + more <= drawing->point_room)
+        return TIN_OK;
+    const size_t room = 2 * (points->count + more);
+    TIN_TRY(tin_resize(context, &points->x, room));
+    TIN_TRY(tin_resize(context, &points->y, room));
+    TIN_TRY(tin_resize(context, &points->z, room));
+    drawing->point_room = room;
+    return TIN_OK;
+}
+
+static tin_status add_stroke(reader *r, OGRGeometryH line, tin_stroke_kind kind) {
+    tin_drawing *drawing = r->drawing;
+    tin_coordinates *points = &drawing->points;
+    const int count = OGR_G_GetPointCount(line);
+    if (count < (kind == TIN_STROKE_LINE ? 2 : 3)) {
+        r->ignored++;
+        return TIN_OK;
+    }
+    TIN_TRY(make_room(r->session->context, drawing, (size_t)count + 1));
+    const bool is_open = OGR_G_GetX(line, 0) != OGR_G_GetX(line, count - 1) ||
+                         OGR_G_GetY(line, 0) != OGR_G_GetY(line, count - 1);
+    const int length = count + (kind != TIN_STROKE_LINE && (is_open || count == 3));
+    drawing->stroke[drawing->stroke_count++] = (tin_stroke){points->count, (size_t)length, kind};
+    for (int k = 0; k < length; k++) {
+        const size_t i = points->count++;
+        OGR_G_GetPoint(line, k % count, &points->x[i], &points->y[i], &points->z[i]);
+        points->z[i] = r->height ? *r->height : OGR_G_Is3D(line) ? points->z[i] : NAN;
+        if (!isfinite(points->x[i]) || !isfinite(points->y[i]))
+            return tin_fail(r->session->context, TIN_ERROR_INPUT, "a vertex has no position");
+    }
+    return TIN_OK;
+}
+
+static tin_status add_geometry(reader *r, OGRGeometryH geometry) {
+    const OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(geometry));
+    const int parts = OGR_G_GetGeometryCount(geometry);
+    if (OGR_G_IsEmpty(geometry))
+        return TIN_OK;
+    if (parts == 0)
+        return add_stroke(r, geometry, TIN_STROKE_LINE);
+    const size_t earlier = r->drawing->stroke_count;
+    for (int i = 0; i < parts; i++) {
+        OGRGeometryH part = OGR_G_GetGeometryRef(geometry, i);
+        if (type != wkbPolygon && type != wkbTriangle)
+            TIN_TRY(add_geometry(r, part));
+        else if (i == 0 || r->drawing->stroke_count > earlier)
+            TIN_TRY(add_stroke(r, part, i ? TIN_STROKE_HOLE : TIN_STROKE_SHELL));
+    }
+    return TIN_OK;
+}
+
+static tin_status add_feature(reader *r, OGRFeatureH feature, int field) {
+    OGRGeometryH geometry = OGR_F_GetGeometryRef(feature);
+    if (!geometry)
+        return TIN_OK;
+    double height = NAN;
+    if (field >= 0) {
+        tin_notation notation = {0};
+        TIN_TRY(tin_read_field(r->session->context, feature, field, &notation, &height));
+    }
+    r->height = field >= 0 ? &height : NULL;
+    OGRGeometryH straight =
+        OGR_G_HasCurveGeometry(geometry, FALSE) ? OGR_G_GetLinearGeometry(geometry, 0, NULL) : NULL;
+    const tin_status status = add_geometry(r, straight ? straight : geometry);
+    OGR_G_DestroyGeometry(straight);
+    r->height = NULL;
+    return status;
+}
+
+/* 2 for a layer of the kind that is asked for, 1 for one that could serve, and else 0. */
+static int fitness_of(OGRLayerH layer, bool prefers_polygons) {
+    const OGRwkbGeometryType type = wkbFlatten(OGR_GT_GetLinear(OGR_L_GetGeomType(layer)));
+    if (type == wkbNone || type == wkbPoint || type == wkbMultiPoint ||
+        GDALGetMetadataItem(layer, "TINSMITH_FORMAT", NULL))
+        return 0;
+    return 1 + (prefers_polygons ? type == wkbPolygon || type == wkbMultiPolygon
+                                 : type == wkbLineString || type == wkbMultiLineString);
+}
+
+static tin_status pick_layer(tin_context *context, GDALDatasetH dataset,
+                             const tin_drawing_request *request, OGRLayerH *layer) {
+    tin_listing all = {""};
+    int best = -1;
+    int rivals = 0;
+    for (int i = 0; i < GDALDatasetGetLayerCount(dataset); i++) {
+        OGRLayerH candidate = GDALDatasetGetLayer(dataset, i);
+        tin_list(&all, OGR_L_GetName(candidate));
+        if (request->layer && !EQUAL(request->layer, OGR_L_GetName(candidate)))
+            continue;
+        const int fitness = fitness_of(candidate, request->prefers_polygons);
+        rivals = fitness > best ? 1 : rivals + (fitness == best);
+        *layer = fitness > best ? candidate : *layer;
+        best = MAX(best, fitness);
+    }
+    if (!all.text[0])
+        return tin_fail(context, TIN_ERROR_INPUT, "it has no lines or polygons");
+    if (rivals != 1)
+        return tin_fail(context, TIN_ERROR_INPUT, "%s must name one of its layers: %s",
+                        request->layer_option, all.text);
+    return TIN_OK;
+}
+
+static tin_status read_layer(reader *r, GDALDatasetH dataset, const tin_drawing_request *request) {
+    tin_session *session = r->session;
+    tin_source *source = &r->drawing->source;
+    OGRLayerH layer = NULL;
+    TIN_TRY(pick_layer(session->context, dataset, request, &layer));
+    source->layers = CSLAddString(NULL, OGR_L_GetName(layer));
+    if (!source->crs)
+        source->crs = tin_crs_copy(OGR_L_GetSpatialRef(layer));
+    int field = -1;
+    char **names = tin_field_names(layer);
+    tin_status status =
+        request->zfield ? tin_find_name(session->context, names, request->zfield, &field) : TIN_OK;
+    CSLDestroy(names);
+    tin_gdal_forget(session);
+    for (OGRFeatureH feature = NULL; status == TIN_OK && (feature = OGR_L_GetNextFeature(layer));) {
+        status = add_feature(r, feature, field);
+        OGR_F_Destroy(feature);
+        status = status == TIN_OK ? tin_check_cancel(session->context) : status;
+    }
+    TIN_TRY(status);
+    if (tin_gdal_failed(session))
+        return tin_fail(session->context, TIN_ERROR_INPUT, "it is damaged or cut short: %s",
+                        tin_gdal_cause(session));
+    if (r->drawing->stroke_count == 0)
+        return tin_fail(session->context, TIN_ERROR_INPUT, "it has no lines or polygons");
+    if (r->ignored > 0)
+        tin_say(session, TIN_WARNING,
+                "%s: %zu shapes are too short for a line or a ring, and are ignored", source->path,
+                r->ignored);
+    return TIN_OK;
+}
+
+tin_status tin_drawing_read(tin_session *session, const tin_drawing_request *request,
+                            tin_drawing *drawing) {
+    /* Any open options leave a text file to GDAL, which reads geometries from it. */
+    const tin_read_options options = {.open_options = (char *[]){NULL}, .needs_no_height = true};
+    tin_samples none = {.session = session, .options = &options};
+    GDALDatasetH dataset = NULL;
+    bool is_text = false;
+    drawing->source.path = request->path;
+    tin_status status = tin_open_source(&none, &drawing->source, &dataset, &is_text);
+    if (status == TIN_OK)
+        status = read_layer(&(reader){.session = session, .drawing = drawing}, dataset, request);
+    if (dataset)
+        GDALClose(dataset);
+    return status;
+}
+
+void tin_drawing_clear(tin_context *context, tin_drawing *drawing) {
+    tin_source_clear(&drawing->source);
+    tin_release(context, drawing->points.x);
+    tin_release(context, drawing->points.y);
+    tin_release(context, drawing->points.z);
+    tin_release(context, drawing->stroke);
+}
+
+char *tin_drawing_encode(const tin_drawing *drawing) {
+    const tin_coordinates *points = &drawing->points;
+    OGRGeometryH all = OGR_G_CreateGeometry(wkbGeometryCollection);
+    OGRGeometryH polygon = NULL;
+    for (size_t i = 0; i < drawing->stroke_count; i++) {
+        const tin_stroke *stroke = &drawing->stroke[i];
+        OGRGeometryH line =
+            OGR_G_CreateGeometry(stroke->kind == TIN_STROKE_LINE ? wkbLineString : wkbLinearRing);
+        OGR_G_SetPoints(line, (int)stroke->count, points->x + stroke->first, sizeof(double),
+                        points->y + stroke->first, sizeof(double), points->z + stroke->first,
+                        sizeof(double));
+        if (stroke->kind == TIN_STROKE_SHELL)
+            polygon = OGR_G_CreateGeometry(wkbPolygon25D);
+        OGR_G_AddGeometryDirectly(stroke->kind == TIN_STROKE_LINE ? all : polygon, line);
+        if (stroke->kind == TIN_STROKE_SHELL)
+            OGR_G_AddGeometryDirectly(all, polygon);
+    }
+    const size_t size = OGR_G_WkbSizeEx(all);
+    GByte *wkb = size < INT_MAX / 4 * 3 - 4 ? VSIMalloc(size) : NULL;
+    char *text = wkb && OGR_G_ExportToIsoWkb(all, wkbNDR, wkb) == OGRERR_NONE
+                     ? CPLBase64Encode((int)size, wkb)
+                     : NULL;
+    VSIFree(wkb);
+    OGR_G_DestroyGeometry(all);
+    return text;
+}
+
+tin_status tin_drawing_decode(tin_session *session, const char *text, tin_drawing *drawing) {
+    GByte *wkb = (GByte *)CPLStrdup(text);
+    OGRGeometryH all = NULL;
+    const bool is_whole =
+        OGR_G_CreateFromWkb(wkb, NULL, &all, CPLBase64DecodeInPlace(wkb)) == OGRERR_NONE;
+    CPLFree(wkb);
+    if (!is_whole)
+        return tin_fail(session->context, TIN_ERROR_INPUT, "it is damaged");
+    const tin_status status = add_geometry(&(reader){.session = session, .drawing = drawing}, all);
+    OGR_G_DestroyGeometry(all);
+    return status;
+}

@@ -1,0 +1,141 @@
+#include "gis/read/geos.h"
+
+#include <cpl_string.h>
+
+/* Geometries on their way into a collection. After a failure it only destroys what it is given. */
+typedef struct pile {
+    tin_geos *geos;
+    GEOSGeometry **item;
+    size_t count;
+    size_t room;
+    bool has_failed;
+} pile;
+
+static void hear(const char *message, void *user) {
+    tin_geos *geos = user;
+    CPLStrlcpy(geos->error, message, sizeof geos->error);
+}
+
+tin_status tin_geos_begin(tin_geos *geos, tin_session *session) {
+    *geos = (tin_geos){session, GEOS_init_r(), "out of memory"};
+    if (!geos->handle)
+        return tin_fail(session->context, TIN_ERROR_MEMORY, "out of memory");
+    GEOSContext_setErrorMessageHandler_r(geos->handle, hear, geos);
+    return TIN_OK;
+}
+
+void tin_geos_end(tin_geos *geos) {
+    if (geos->handle)
+        GEOS_finish_r(geos->handle);
+}
+
+void tin_geos_destroy(const tin_geos *geos, GEOSGeometry *geometry) {
+    if (geometry)
+        GEOSGeom_destroy_r(geos->handle, geometry);
+}
+
+static void add(pile *p, GEOSGeometry *geometry) {
+    p->has_failed = p->has_failed || !geometry ||
+                    tin_reserve_block(p->geos->session->context, &p->item, &p->room, p->count + 1,
+                                      sizeof(GEOSGeometry *)) != TIN_OK;
+    if (p->has_failed)
+        tin_geos_destroy(p->geos, geometry);
+    else
+        p->item[p->count++] = geometry;
+}
+
+/* Spends the pile. For GEOS_POLYGON it holds the rings. */
+static GEOSGeometry *collect(pile *p, int type) {
+    GEOSContextHandle_t handle = p->geos->handle;
+    const unsigned count = (unsigned)p->count;
+    GEOSGeometry *all = NULL;
+    if (!p->has_failed)
+        all = type == GEOS_POLYGON
+                  ? GEOSGeom_createPolygon_r(handle, p->item[0], p->item + 1, count - 1)
+                  : GEOSGeom_createCollection_r(handle, type, p->item, count);
+    for (size_t i = 0; p->has_failed && i < p->count; i++)
+        tin_geos_destroy(p->geos, p->item[i]);
+    tin_release(p->geos->session->context, p->item);
+    return all;
+}
+
+/* Spends `geometry`, which may be NULL. */
+static GEOSGeometry *apply(const tin_geos *geos,
+                           GEOSGeometry *(*operation)(GEOSContextHandle_t, const GEOSGeometry *),
+                           GEOSGeometry *geometry) {
+    GEOSGeometry *result = geometry ? operation(geos->handle, geometry) : NULL;
+    tin_geos_destroy(geos, geometry);
+    return result;
+}
+
+static GEOSGeometry *make_stroke(const tin_geos *geos, const tin_drawing *drawing, size_t i,
+                                 bool as_ring) {
+    const tin_stroke *stroke = &drawing->stroke[i];
+    GEOSCoordSequence *points = GEOSCoordSeq_copyFromArrays_r(
+        geos->handle, drawing->points.x + stroke->first, drawing->points.y + stroke->first, NULL,
+        NULL, (unsigned)stroke->count);
+    if (!points)
+        return NULL;
+    return (as_ring ? GEOSGeom_createLinearRing_r : GEOSGeom_createLineString_r)(geos->handle,
+                                                                                 points);
+}
+
+/* Unlike the default method, this one keeps overlapping parts, and gives only polygons. */
+static GEOSGeometry *make_valid(GEOSContextHandle_t handle, const GEOSGeometry *polygon) {
+    GEOSMakeValidParams *how = GEOSMakeValidParams_create_r(handle);
+    if (!how)
+        return NULL;
+    GEOSMakeValidParams_setMethod_r(handle, how, GEOS_MAKE_VALID_STRUCTURE);
+    GEOSMakeValidParams_setKeepCollapsed_r(handle, how, 0);
+    GEOSGeometry *valid = GEOSMakeValidWithParams_r(handle, polygon, how);
+    GEOSMakeValidParams_destroy_r(handle, how);
+    return valid;
+}
+
+static GEOSGeometry *make_polygon(tin_geos *geos, const tin_drawing *drawing, size_t shell,
+                                  size_t *repaired) {
+    pile rings = {.geos = geos};
+    do
+        add(&rings, make_stroke(geos, drawing, shell++, true));
+    while (shell < drawing->stroke_count && drawing->stroke[shell].kind == TIN_STROKE_HOLE);
+    GEOSGeometry *polygon = collect(&rings, GEOS_POLYGON);
+    if (!polygon || GEOSisValid_r(geos->handle, polygon) == 1)
+        return polygon;
+    if ((*repaired)++ == 0) {
+        char *reason = GEOSisValidReason_r(geos->handle, polygon);
+        tin_say(geos->session, TIN_WARNING, "%s: invalid polygons are repaired; the first: %s",
+                drawing->source.path, reason ? reason : geos->error);
+        GEOSFree_r(geos->handle, reason);
+    }
+    return apply(geos, make_valid, polygon);
+}
+
+GEOSGeometry *tin_geos_border(tin_geos *geos, const tin_drawing *drawing) {
+    pile polygons = {.geos = geos};
+    pile lines = {.geos = geos};
+    size_t repaired = 0;
+    for (size_t i = 0; i < drawing->stroke_count; i++) {
+        if (drawing->stroke[i].kind == TIN_STROKE_SHELL)
+            add(&polygons, make_polygon(geos, drawing, i, &repaired));
+        else if (drawing->stroke[i].kind == TIN_STROKE_LINE)
+            add(&lines, make_stroke(geos, drawing, i, false));
+    }
+    add(&polygons, apply(geos, GEOSBuildArea_r,
+                         apply(geos, GEOSUnaryUnion_r, collect(&lines, GEOS_MULTILINESTRING))));
+    GEOSGeometry *area = apply(geos, GEOSUnaryUnion_r, collect(&polygons, GEOS_GEOMETRYCOLLECTION));
+    return area && GEOSisEmpty_r(geos->handle, area) == 1 ? area
+                                                          : apply(geos, GEOSBoundary_r, area);
+}
+
+GEOSGeometry *tin_geos_node(tin_geos *geos, const tin_drawing *drawing, const GEOSGeometry *more,
+                            double grid) {
+    pile lines = {.geos = geos};
+    if (more)
+        add(&lines, GEOSGeom_clone_r(geos->handle, more));
+    for (size_t i = 0; i < drawing->stroke_count; i++)
+        add(&lines, make_stroke(geos, drawing, i, false));
+    GEOSGeometry *all = collect(&lines, GEOS_GEOMETRYCOLLECTION);
+    GEOSGeometry *noded = all ? GEOSUnaryUnionPrec_r(geos->handle, all, grid) : NULL;
+    tin_geos_destroy(geos, all);
+    return noded;
+}

@@ -1,0 +1,110 @@
+/* The domain and the breaklines of a run. */
+#include "gis/metadata.h"
+#include "gis/read/noding.h"
+#include "gis/read/suspects.h"
+
+const char *tin_domain_file(const tin_read_options *options) {
+    const char *domain = options->domain;
+    return domain && !EQUAL(domain, "auto") && !EQUAL(domain, "hull") ? domain : NULL;
+}
+
+/* Editors fill in 0 for a height that they do not have. A shore at 0 is near the samples' range. */
+static bool has_false_zeros(const tin_samples *samples, tin_coordinates points) {
+    for (size_t i = 0; i < points.count; i++)
+        if (points.z[i] != 0)
+            return false;
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (size_t i = 0; i < samples->count; i++) {
+        low = tin_min(low, samples->z[i]);
+        high = tin_max(high, samples->z[i]);
+    }
+    return tin_max(low, -high) > (high - low) / 10;
+}
+
+/* PROJ cannot move a height that is missing. */
+static tin_status place(const tin_input *input, tin_drawing *drawing) {
+    tin_context *context = input->samples.session->context;
+    const tin_coordinates points = drawing->points;
+    bool *lacks_height = tin_allocate(context, points.count, sizeof *lacks_height);
+    if (!lacks_height)
+        return TIN_ERROR_MEMORY;
+    const tin_read_options *options = input->samples.options;
+    bool has_heights = false;
+    for (size_t i = 0; i < points.count; i++) {
+        lacks_height[i] = !isfinite(points.z[i]) || tin_is_nodata(points.z[i], options->nodata);
+        points.z[i] = lacks_height[i] ? 0 : points.z[i] * options->z_factor;
+        has_heights |= !lacks_height[i];
+    }
+    tin_session *session = input->samples.session;
+    const tin_source *source = &drawing->source;
+    tin_status status = TIN_OK;
+    if (input->working)
+        status = has_heights ? tin_input_place(input, source, points)
+                             : tin_transform(session, source->crs, input->working, points);
+    for (size_t i = 0; i < points.count; i++)
+        points.z[i] = lacks_height[i] ? NAN : points.z[i];
+    tin_release(context, lacks_height);
+    return status;
+}
+
+static tin_status read_drawing(tin_input *input, const tin_drawing_request *request,
+                               tin_drawing *drawing) {
+    tin_session *session = input->samples.session;
+    tin_source *source = &drawing->source;
+    TIN_TRY(tin_drawing_read(session, request, drawing));
+    const tin_box box = tin_extent_of(drawing->points);
+    if (source->crs_is_default && tin_crs_is_geographic(source->crs) &&
+        (!input->working || tin_max(-box.low.y, box.high.y) > 90)) {
+        tin_crs_free(source->crs);
+        source->crs = NULL;
+    }
+    TIN_TRY(tin_source_settle_crs(session, source, drawing->points));
+    if (source->crs && !input->working)
+        tin_say(session, TIN_WARNING, "the samples have no CRS, and are taken to be in that of %s",
+                source->path);
+    if (!source->crs && input->working) {
+        tin_crs first = input->sources[0].crs;
+        source->crs = tin_crs_copy(first ? first : input->working);
+        tin_say(session, TIN_NOTE, "%s has no CRS, and is taken to be in %s like the samples",
+                source->path, tin_crs_describe(source->crs).text);
+        TIN_TRY(tin_source_settle_crs(session, source, drawing->points));
+    }
+    if (!request->zfield && has_false_zeros(&input->samples, drawing->points)) {
+        tin_say(session, TIN_NOTE,
+                "%s: every Z is 0, far from the samples' heights, so it is taken to have none",
+                source->path);
+        for (size_t i = 0; i < drawing->points.count; i++)
+            drawing->points.z[i] = NAN;
+    }
+    return place(input, drawing);
+}
+
+static tin_status fill(tin_input *input, const tin_drawing_request *request, const char *stored,
+                       tin_drawing *drawing) {
+    tin_session *session = input->samples.session;
+    if (request->path)
+        return tin_blame(session, request->path, read_drawing(input, request, drawing));
+    drawing->source.path = "the TIN's record of its lines";
+    return stored ? tin_blame(session, drawing->source.path,
+                              tin_drawing_decode(session, stored, drawing))
+                  : TIN_OK;
+}
+
+tin_status tin_input_read_lines(tin_input *input, const tin_input_request *request) {
+    const tin_read_options *options = request->options;
+    const tin_drawing_request domain = {tin_domain_file(options), options->domain_layer, NULL,
+                                        "--domain-layer", true};
+    const tin_drawing_request breaklines = {options->breaklines, options->breaklines_layer,
+                                            options->breaklines_zfield, "--breaklines-layer",
+                                            false};
+    TIN_TRY(fill(input, &domain,
+                 options->domain ? NULL : tin_metadata_get(request->metadata, "WKB_DOMAIN"),
+                 &input->domain));
+    TIN_TRY(fill(input, &breaklines, tin_metadata_get(request->metadata, "WKB_BREAKLINES"),
+                 &input->breaklines));
+    if (input->domain.stroke_count + input->breaklines.stroke_count == 0)
+        return TIN_OK;
+    return tin_node_drawings(input->samples.session, &input->domain, &input->breaklines,
+                             &input->constraints);
+}

@@ -1,0 +1,136 @@
+/* A build with a domain or breaklines. No construction stands behind this search, so where it fails
+ * the lines about it are simplified further, if the tolerance is ours to choose. */
+#include "mesher/build_lines.h"
+
+#include "base/memory.h"
+#include "geometry/kdtree.h"
+#include "mesher/finish.h"
+#include "mesher/frame.h"
+#include "mesher/place.h"
+#include "mesher/repair.h"
+
+/* Of the local size of a triangle. */
+static const float shares[] = {0.06F, 0.12F, 0.22F, 0.4F};
+
+enum {
+    STEPS = sizeof shares / sizeof *shares,
+    NEIGHBOURS = 24
+};
+
+typedef struct builder {
+    tin_model *model;
+    tin_kdtree *site_tree;
+    float *share; /* by site */
+    tin_sites subset;
+    tin_random random;
+    uint32_t triangles;
+    uint32_t headroom; /* under the maximum, for the sites that the search does not see */
+} builder;
+
+static tin_status search(builder *b, bool *placed, bool *solved) {
+    tin_model *model = b->model;
+    const tin_sites *all = model->sites;
+    uint32_t breaches = 1;
+    TIN_TRY(tin_sites_off_lines(model, &b->subset));
+    *placed = b->subset.count > 0;
+    if (!*placed)
+        return TIN_OK;
+    model->sites = &b->subset;
+    model->bounds.max_samples -= b->headroom;
+    const uint32_t triangles =
+        (uint32_t)tin_max(1, (double)b->triangles * b->subset.count / all->count);
+    tin_status status = tin_place(model, triangles, &b->random, placed);
+    if (status == TIN_OK && *placed)
+        status = tin_repair(model, all, &b->random, &breaches);
+    *solved = breaches == 0;
+    if (status == TIN_OK && *placed)
+        status = tin_renumber(model, *solved || model->bounds.max_gap > 0);
+    model->sites = all;
+    model->bounds.max_samples += b->headroom;
+    return status;
+}
+
+/* Sites beside a breakline by mere rounding join a triangle only now, and may overfill it. */
+static void make_headroom(builder *b) {
+    const tin_build_options *bounds = &b->model->bounds;
+    const double excess = b->model->verdict.figure[TIN_FIGURE_SITES_MAX] - bounds->max_samples;
+    b->headroom = (uint32_t)tin_min(b->headroom + tin_max(2 * excess, 0),
+                                    0.7 * (bounds->max_samples - bounds->min_samples));
+}
+
+static tin_status attempt(builder *b, bool *placed, bool *solved) {
+    tin_model *model = b->model;
+    *placed = *solved = false;
+    TIN_TRY(tin_lay_frame(model, b->site_tree, b->triangles, b->share));
+    TIN_TRY(search(b, placed, solved));
+    if (!*placed)
+        return TIN_OK;
+    if (!tin_has_domain(model->bounds.constraints))
+        TIN_TRY(tin_widen_grazed_rim(model));
+    return tin_finish_with_lines(model);
+}
+
+static void loosen_at_breaches(const builder *b, float share) {
+    const tin_mesh *mesh = &b->model->mesh;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        if (tin_model_triangle_value(b->model, e / 3, TIN_TRIANGLE_IN_BOUNDS) != 0)
+            continue;
+        const tin_point p = mesh->point[mesh->origin[e]];
+        uint32_t found[NEIGHBOURS];
+        double distance[NEIGHBOURS];
+        for (size_t i = tin_kdtree_k_nearest(b->site_tree, p.x, p.y, NEIGHBOURS, found, distance);
+             i-- > 0;)
+            b->share[found[i]] = share;
+    }
+}
+
+static void set_shares(const builder *b, float share) {
+    for (uint32_t s = 0; s < b->model->sites->count; s++)
+        b->share[s] = share;
+}
+
+static tin_status run(builder *b) {
+    tin_model *model = b->model;
+    const tin_verdict *verdict = &model->verdict;
+    TIN_TRY(tin_kdtree_build(model->context, model->sites->xy, NULL, model->sites->count,
+                             &b->site_tree));
+    TIN_TRY(tin_resize(model->context, &b->share, model->sites->count));
+    set_shares(b, shares[0]);
+    bool placed = false;
+    for (int i = 0, step = 0; i < STEPS + 2; i++) {
+        bool solved = false;
+        model->lines_are_final = step >= STEPS - 1 || model->bounds.line_tolerance != TIN_AUTO;
+        tin_status status = attempt(b, &placed, &solved);
+        /* Lines that were joined may cross where the given ones did not. */
+        if (status == TIN_ERROR_INPUT && model->bounds.line_tolerance == TIN_AUTO) {
+            set_shares(b, i > 0 ? shares[0] : shares[0] / 16);
+            step = STEPS;
+            status = attempt(b, &placed, &solved);
+        }
+        TIN_TRY(status);
+        if (placed &&
+            (tin_verdict_passed(verdict) || (solved && verdict->faults[TIN_FAULT_CONDITION] > 0)))
+            return TIN_OK;
+        if (solved && verdict->faults[TIN_FAULT_TOO_MANY_SITES] > 0)
+            make_headroom(b);
+        else if (model->bounds.line_tolerance == TIN_AUTO ? ++step >= STEPS : i > 0)
+            break;
+        else if (placed)
+            loosen_at_breaches(b, shares[step]);
+    }
+    if (placed)
+        return TIN_OK;
+    return tin_fail(model->context, TIN_ERROR_BOUND,
+                    "the bounds cannot be met: the sites lie on the lines, outside the domain, or "
+                    "too close together for doubles to separate");
+}
+
+tin_status tin_mesh_with_lines(tin_model *model, uint32_t triangles) {
+    builder b = {
+        .model = model, .subset.context = model->context, .random = {1}, .triangles = triangles};
+    const tin_status status = run(&b);
+    tin_kdtree_free(b.site_tree);
+    tin_sites_clear(&b.subset);
+    tin_release(model->context, b.share);
+    return status;
+}

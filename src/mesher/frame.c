@@ -1,0 +1,215 @@
+#include "mesher/frame.h"
+
+#include "base/memory.h"
+#include "geometry/kdtree.h"
+#include "mesh/carve.h"
+#include "mesh/delaunay.h"
+#include "mesh/surgery.h"
+#include "mesher/clearance.h"
+#include "mesher/outline.h"
+
+enum {
+    NEIGHBOURS = 24
+};
+
+typedef struct framer {
+    tin_model *model;
+    const tin_kdtree *site_tree;
+    double mean_count;
+    const float *share;
+    tin_polygon outline; /* only without a domain */
+    tin_segments inner;  /* the breaklines within it */
+    tin_segments rim;
+    tin_linework work;
+    tin_point *used;
+    uint32_t *vertex_of;
+} framer;
+
+/* The side of an equilateral triangle that holds its share at the density about p. */
+static tin_latitude latitude_at(const void *user, tin_point p) {
+    const framer *f = user;
+    uint32_t found[NEIGHBOURS];
+    double distance[NEIGHBOURS];
+    const size_t count = tin_kdtree_k_nearest(f->site_tree, p.x, p.y, NEIGHBOURS, found, distance);
+    const double side = distance[count - 1] * sqrt(M_PI / 0.433 * f->mean_count / (double)count);
+    double share = 0;
+    for (size_t i = 0; i < count; i++)
+        share = tin_max(share, f->share[found[i]]);
+    const double given = f->model->bounds.line_tolerance;
+    return (tin_latitude){given == TIN_AUTO ? share * side : given, given == 0 ? 0 : 0.7 * side};
+}
+
+/* Cuts a segment back to the outline. A new end becomes a corner of it, and so of the rim. */
+static bool clip(framer *f, tin_point end[2], double z[2]) {
+    for (size_t i = 0; i < f->outline.count; i++) {
+        const tin_point a = f->outline.corner[i];
+        const tin_point b = tin_corner_at(f->outline, i + 1);
+        const double depth[2] = {tin_doubled_area(a, b, end[0]), tin_doubled_area(a, b, end[1])};
+        if (depth[0] <= 0 && depth[1] <= 0)
+            return false;
+        for (int k = 0; k < 2; k++) {
+            if (depth[k] >= 0)
+                continue;
+            const double share = depth[!k] / (depth[!k] - depth[k]);
+            end[k] = tin_between(end[!k], end[k], share);
+            z[k] = z[!k] + share * (z[k] - z[!k]);
+        }
+    }
+    return !tin_point_equal(end[0], end[1]);
+}
+
+/* The ends that lie on the side from a to b, in their order along it, cut it into rims. */
+static tin_status add_side(framer *f, tin_point a, tin_point b) {
+    tin_context *context = f->model->context;
+    const double reach = tin_line_rounding(a, sqrt(tin_distance_squared(a, b))) / 64;
+    tin_point from = a;
+    for (double passed = 0; passed < 1;) {
+        tin_point to = b;
+        double next = 1;
+        for (uint32_t i = 0; i < 2 * f->inner.count; i++) {
+            const tin_point p = f->inner.end[i % 2][i / 2];
+            const double share = tin_share_along(a, b, p);
+            if (share > passed && share < next &&
+                tin_distance_squared(tin_between(a, b, share), p) <= reach * reach) {
+                next = share;
+                to = p;
+            }
+        }
+        TIN_TRY(tin_segments_add(context, &f->rim, (tin_point[]){from, to}, NULL));
+        from = to;
+        passed = next;
+    }
+    return TIN_OK;
+}
+
+static tin_status frame_by_outline(framer *f, uint32_t triangles) {
+    tin_context *context = f->model->context;
+    const tin_segments *lines = &f->model->bounds.constraints->breaklines;
+    TIN_TRY(tin_outline_make(context, f->model->sites, triangles, &f->outline));
+    for (uint32_t i = 0; i < lines->count; i++) {
+        tin_point end[2] = {lines->end[0][i], lines->end[1][i]};
+        double z[2] = {lines->z[0][i], lines->z[1][i]};
+        if (clip(f, end, z))
+            TIN_TRY(tin_segments_add(
+                context, &f->inner,
+                (tin_point[]){tin_point_flushed(end[0]), tin_point_flushed(end[1])}, z));
+    }
+    for (size_t i = 0; i < f->outline.count; i++)
+        TIN_TRY(add_side(f, f->outline.corner[i], tin_corner_at(f->outline, i + 1)));
+    TIN_TRY(tin_segments_index(context, &f->rim));
+    return tin_linework_weld(&f->work, &f->inner, &f->rim);
+}
+
+static tin_status triangulate_lines(framer *f) {
+    tin_context *context = f->model->context;
+    const tin_linework *work = &f->work;
+    tin_mesh *mesh = &f->model->mesh;
+    TIN_TRY(tin_resize(context, &f->used, work->point_count));
+    TIN_TRY(tin_resize(context, &f->vertex_of, work->point_count));
+    uint32_t count = 0;
+    TIN_TRY(tin_linework_list_points(work, NULL, f->used, &count, f->vertex_of));
+    tin_polygon hull;
+    TIN_TRY(tin_convex_hull(context, f->used, count, &hull));
+    tin_status status = tin_fail(context, TIN_ERROR_INPUT, "the domain has no area");
+    if (hull.count >= 3)
+        status = tin_mesh_delaunay(mesh, f->used, count, hull, NULL);
+    tin_release(context, hull.corner);
+    TIN_TRY(status);
+    TIN_TRY(tin_mesh_lay_lines(mesh, work, f->vertex_of));
+    TIN_TRY(tin_mesh_carve(mesh, 0, 0));
+    TIN_TRY(tin_resize(context, &f->vertex_of, mesh->triangle_count));
+    for (uint32_t t = 0; t < mesh->triangle_count; t++)
+        f->vertex_of[t] = t;
+    return tin_mesh_pack(mesh, f->vertex_of, mesh->triangle_count);
+}
+
+/* The outline is ours, and stays free to move wherever no breakline ends on it. */
+static void free_outline(tin_mesh *mesh) {
+    memset(mesh->locked, 0, mesh->vertex_count * sizeof *mesh->locked);
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        mesh->mark[e] &= TIN_MARK_BREAKLINE;
+        if (mesh->mark[e])
+            mesh->locked[mesh->origin[e]] = mesh->locked[tin_mesh_target(mesh, e)] = true;
+    }
+}
+
+static double clearance_in(const tin_mesh *mesh) {
+    const tin_box box = tin_box_of(mesh->point, mesh->vertex_count);
+    return TIN_CLEARANCE * tin_max(tin_magnitude(box.low), tin_magnitude(box.high));
+}
+
+tin_status tin_widen_grazed_rim(tin_model *model) {
+    tin_mesh *mesh = &model->mesh;
+    const double clearance = clearance_in(mesh);
+    tin_segments rim = {0};
+    tin_status status = tin_mesh_list_edges(mesh, 0, true, &rim);
+    bool grazed = false;
+    for (uint32_t s = 0; status == TIN_OK && !grazed && s < model->sites->count; s++)
+        grazed = tin_segments_nearest(&rim, model->sites->xy[s], 8 * clearance).segment != TIN_NONE;
+    tin_segments_clear(model->context, &rim);
+    for (uint32_t e = 0; grazed && e < 3 * mesh->triangle_count; e++) {
+        if (mesh->twin[e] != TIN_NONE ||
+            !(tin_mesh_is_fixed(mesh, e) ||
+              tin_mesh_is_fixed(mesh, tin_mesh_border_before(mesh, e))))
+            continue;
+        const uint32_t v = mesh->origin[e];
+        const tin_point to =
+            tin_point_flushed(tin_step(mesh->point[v], tin_mesh_outward(mesh, e), 16 * clearance));
+        if (tin_mesh_can_move(mesh, v, to, TIN_NONE))
+            mesh->point[v] = to;
+    }
+    return status;
+}
+
+static tin_status lay(framer *f, uint32_t triangles) {
+    tin_model *model = f->model;
+    const tin_constraints *constraints = model->bounds.constraints;
+    const bool has_domain = tin_has_domain(constraints);
+    if (has_domain)
+        TIN_TRY(tin_linework_weld(&f->work, &constraints->breaklines, &constraints->rings));
+    else
+        TIN_TRY(frame_by_outline(f, triangles));
+    TIN_TRY(
+        tin_linework_simplify(&f->work, model->sites, f->site_tree, has_domain, latitude_at, f));
+    model->line_reach = tin_linework_deviation(&f->work);
+    TIN_TRY(triangulate_lines(f));
+    if (!has_domain)
+        free_outline(&model->mesh);
+    tin_mesh_make_delaunay(&model->mesh);
+    return has_domain ? tin_widen_grazed_rim(model) : TIN_OK;
+}
+
+tin_status tin_lay_frame(tin_model *model, const tin_kdtree *site_tree, uint32_t triangles,
+                         const float *share) {
+    tin_context *context = model->context;
+    framer f = {.model = model,
+                .site_tree = site_tree,
+                .mean_count = (double)model->sites->count / triangles,
+                .share = share,
+                .work.context = context};
+    const tin_status status = lay(&f, triangles);
+    tin_release(context, f.outline.corner);
+    tin_segments_clear(context, &f.inner);
+    tin_segments_clear(context, &f.rim);
+    tin_linework_clear(&f.work);
+    tin_release(context, f.used);
+    tin_release(context, f.vertex_of);
+    return status;
+}
+
+tin_status tin_sites_off_lines(const tin_model *model, tin_sites *subset) {
+    const tin_sites *sites = model->sites;
+    const double reach = 8 * clearance_in(&model->mesh);
+    tin_segments lines = {0};
+    bool *on_line = tin_allocate(model->context, sites->count, sizeof *on_line);
+    tin_status status = TIN_ERROR_MEMORY;
+    if (on_line)
+        status = tin_mesh_list_edges(&model->mesh, TIN_MARK_BREAKLINE, false, &lines);
+    for (uint32_t s = 0; status == TIN_OK && s < sites->count; s++)
+        on_line[s] = tin_segments_nearest(&lines, sites->xy[s], reach).segment != TIN_NONE;
+    if (status == TIN_OK)
+        status = tin_sites_select(sites, on_line, subset);
+    tin_segments_clear(model->context, &lines);
+    tin_release(model->context, on_line);
+    return status;
+}

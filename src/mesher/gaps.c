@@ -1,0 +1,98 @@
+#include "mesher/gaps.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "geometry/kdtree.h"
+#include "mesh/delaunay.h"
+#include "mesh/walk.h"
+
+enum {
+    DEPTH_PER_WIDTH = 64,
+    CELLS_PER_WIDTH = 12,
+    SPARE_CELLS = 1000000
+};
+
+/* 0 outside a gap; within one, the distance to the nearest site, in 64ths of the width. */
+static uint8_t sound(const tin_gaps *gaps, tin_point p) {
+    const tin_mesh *mesh = &gaps->delaunay;
+    p = tin_point_flushed(p);
+    const uint32_t site = tin_kdtree_nearest(gaps->tree, p.x, p.y);
+    const double distance = sqrt(tin_distance_squared(gaps->sites->xy[site], p)) / gaps->width;
+    if (distance <= 0.5) {
+        uint32_t way_out = TIN_NONE;
+        const uint32_t t = tin_mesh_walk(mesh, mesh->spoke[site] / 3, p, &way_out);
+        if (tin_mesh_length_squared(mesh, tin_mesh_longest_edge(mesh, t)) <=
+            gaps->width * gaps->width)
+            return 0;
+    }
+    return (uint8_t)tin_min(1 + distance * DEPTH_PER_WIDTH, UINT8_MAX);
+}
+
+static void sound_rows(void *shared, size_t begin, size_t end, unsigned worker) {
+    const tin_gaps *gaps = shared;
+    (void)worker;
+    for (size_t row = begin; row < end; row++)
+        for (size_t column = 0; column < gaps->columns; column++)
+            gaps->depth[row * gaps->columns + column] = sound(
+                gaps, tin_step(gaps->origin, (tin_point){(double)column + 0.5, (double)row + 0.5},
+                               gaps->cell));
+}
+
+tin_status tin_gaps_find(tin_context *context, tin_gaps *gaps, const tin_sites *sites,
+                         double width) {
+    *gaps = (tin_gaps){.width = width, .sites = sites, .delaunay.context = context};
+    TIN_TRY(tin_kdtree_build(context, sites->xy, NULL, sites->count, &gaps->tree));
+    TIN_TRY(tin_mesh_delaunay(&gaps->delaunay, sites->xy, sites->count, sites->hull, "gaps"));
+    const tin_box box = tin_box_of(sites->hull.corner, sites->hull.count);
+    const tin_point size = tin_minus(box.high, box.low);
+    const double cells = 4.0 * sites->count + SPARE_CELLS;
+    gaps->cell = tin_max(width / CELLS_PER_WIDTH,
+                         tin_max(sqrt(size.x * size.y / cells), tin_magnitude(size) / cells));
+    if (gaps->cell > width / 3)
+        return TIN_OK;
+    gaps->origin = box.low;
+    gaps->columns = (size_t)(size.x / gaps->cell) + 1;
+    gaps->rows = (size_t)(size.y / gaps->cell) + 1;
+    TIN_TRY(tin_resize(context, &gaps->depth, gaps->columns * gaps->rows));
+    return tin_parallel_for(context, gaps->rows, 8, sound_rows, gaps);
+}
+
+void tin_gaps_clear(tin_context *context, tin_gaps *gaps) {
+    tin_kdtree_free(gaps->tree);
+    tin_mesh_clear(&gaps->delaunay);
+    tin_release(context, gaps->depth);
+}
+
+static double depth_at(const tin_gaps *gaps, tin_point p) {
+    const double column = (p.x - gaps->origin.x) / gaps->cell;
+    const double row = (p.y - gaps->origin.y) / gaps->cell;
+    const bool on_grid =
+        column >= 0 && column < (double)gaps->columns && row >= 0 && row < (double)gaps->rows;
+    return (double)(on_grid ? gaps->depth[(size_t)row * gaps->columns + (size_t)column]
+                            : sound(gaps, p)) /
+           DEPTH_PER_WIDTH;
+}
+
+/* Probes at the centres of the triangle's nine similar parts. The price of covering grows slowly,
+ * so that a few stray sites can still afford to be joined to their neighbours. */
+double tin_gaps_price(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t triangle,
+                      bool is_empty) {
+    static const double probes[9][2] = {{1, 1}, {4, 1}, {7, 1}, {1, 4}, {4, 4},
+                                        {1, 7}, {2, 2}, {5, 2}, {2, 5}};
+    tin_point corner[3];
+    tin_mesh_corners(mesh, triangle, corner);
+    double depth = 0;
+    int dry = 0;
+    for (int i = 0; i < 9; i++) {
+        const double here =
+            depth_at(gaps, tin_step(tin_between(corner[0], corner[1], probes[i][0] / 9),
+                                    tin_minus(corner[2], corner[0]), probes[i][1] / 9));
+        depth += here > 0 ? here + 0.05 : 0;
+        dry += here == 0;
+    }
+    if (is_empty)
+        return dry < 9 ? 0.1 * dry / 9 : 2;
+    const double covered = tin_doubled_area(corner[0], corner[1], corner[2]) /
+                           (2 * gaps->width * gaps->width) * depth / 9;
+    return 0.4 * tin_rough_log2(1 + 10 * covered);
+}

@@ -1,0 +1,29 @@
+/* Where the sites leave a gap: in their Delaunay triangles with an edge longer than the limit. The
+ * search pays for covering such places, and for opening any other. */
+#ifndef TIN_MESHER_GAPS_H
+#define TIN_MESHER_GAPS_H
+
+#include "geometry/sites.h"
+#include "mesh/mesh.h"
+
+/* Starts zeroed. */
+typedef struct tin_gaps {
+    double width;
+    const tin_sites *sites;
+    tin_kdtree *tree;
+    tin_mesh delaunay;
+    /* The answers on a grid, unless that would be too large. */
+    tin_point origin;
+    double cell;
+    size_t columns;
+    size_t rows;
+    uint8_t *depth;
+} tin_gaps;
+
+tin_status tin_gaps_find(tin_context *context, tin_gaps *gaps, const tin_sites *sites,
+                         double width);
+void tin_gaps_clear(tin_context *context, tin_gaps *gaps);
+
+double tin_gaps_price(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t triangle, bool is_empty);
+
+#endif

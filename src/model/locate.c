@@ -1,0 +1,105 @@
+/* Finds the triangle of every site from scratch, exactly. */
+#include "base/memory.h"
+#include "geometry/kdtree.h"
+#include "mesh/islands.h"
+#include "model/model.h"
+
+enum {
+    IN_ONE = 1,
+    IN_SEVERAL = 2,
+    ON_BREAKLINE = 4,
+    STRANDED = 8
+};
+
+typedef struct claim {
+    tin_model *model;
+    uint8_t *state; /* by site */
+    uint32_t triangle;
+    tin_point corner[3];
+} claim;
+
+static void claim_site(void *user, uint32_t site) {
+    const claim *c = user;
+    tin_model *model = c->model;
+    const tin_point p = model->sites->xy[site];
+    const int side = tin_triangle_side(c->corner, p);
+    if (side < 0)
+        return;
+    model->owner[site] = c->triangle;
+    c->state[site] |= c->state[site] ? IN_SEVERAL : IN_ONE;
+    for (uint32_t i = 0; side == 0 && i < 3; i++) {
+        const uint32_t edge = 3 * c->triangle + i;
+        if (model->through_sites && tin_point_equal(c->corner[i], p))
+            model->site_of[model->mesh.origin[edge]] = site;
+        if (model->mesh.mark[edge] & TIN_MARK_BREAKLINE &&
+            tin_orient(c->corner[i], c->corner[(i + 1) % 3], p) == 0)
+            c->state[site] |= ON_BREAKLINE;
+    }
+}
+
+static tin_status claim_all(claim *c) {
+    tin_model *model = c->model;
+    const tin_sites *sites = model->sites;
+    if (model->through_sites) {
+        TIN_TRY(tin_resize(model->context, &model->site_of, model->mesh.vertex_count));
+        memset(model->site_of, 0xff, model->mesh.vertex_count * sizeof *model->site_of);
+    }
+    tin_kdtree *tree = NULL;
+    TIN_TRY(tin_kdtree_build(model->context, sites->xy, NULL, sites->count, &tree));
+    memset(model->owner, 0xff, sites->count * sizeof *model->owner);
+    for (; c->triangle < model->mesh.triangle_count && !tin_is_cancelled(model->context);
+         c->triangle++) {
+        tin_mesh_corners(&model->mesh, c->triangle, c->corner);
+        tin_kdtree_near_triangle(tree, c->corner, claim_site, c);
+    }
+    tin_kdtree_free(tree);
+    return tin_check_cancel(model->context);
+}
+
+/* With a largest gap, an island that cannot fill a triangle may be left out. */
+static tin_status excuse_stranded(const tin_model *model, uint8_t *state) {
+    const tin_sites *sites = model->sites;
+    if (model->bounds.max_gap == 0 || sites->hull.count < 3 || !memchr(state, 0, sites->count))
+        return TIN_OK;
+    bool *stranded = tin_allocate(model->context, sites->count, sizeof *stranded);
+    if (!stranded)
+        return TIN_ERROR_MEMORY;
+    const tin_status status = tin_find_stranded(model->context, sites, model->bounds.max_gap,
+                                                model->bounds.min_samples, stranded);
+    for (uint32_t s = 0; status == TIN_OK && s < sites->count; s++)
+        state[s] = state[s] == 0 && stranded[s] ? STRANDED : state[s];
+    tin_release(model->context, stranded);
+    return status;
+}
+
+static tin_status fill_buckets(tin_model *model, uint8_t *state) {
+    const tin_sites *sites = model->sites;
+    model->buckets.triangle_count = 0;
+    TIN_TRY(tin_buckets_grow(model->context, &model->buckets, model->mesh.triangle_count));
+    TIN_TRY(tin_resize(model->context, &model->buckets.next, sites->count));
+    TIN_TRY(excuse_stranded(model, state));
+    model->sites_on_breaklines = model->stranded_sites = 0;
+    for (uint32_t s = 0; s < sites->count; s++) {
+        if (state[s] == 0)
+            tin_verdict_add(&model->verdict, TIN_FAULT_UNCOVERED_SITE, sites->xy[s]);
+        else if (state[s] == STRANDED)
+            model->stranded_sites++;
+        else if (!(state[s] & IN_SEVERAL) || model->imported)
+            tin_buckets_add(&model->buckets, model->owner[s], s);
+        else if (state[s] & ON_BREAKLINE)
+            model->sites_on_breaklines++;
+        else
+            tin_verdict_add(&model->verdict, TIN_FAULT_SITE_ON_EDGE, sites->xy[s]);
+    }
+    return TIN_OK;
+}
+
+tin_status tin_model_locate_sites(tin_model *model) {
+    claim c = {.model = model,
+               .state = tin_allocate_zeroed(model->context, model->sites->count, sizeof(uint8_t))};
+    tin_status status = c.state ? claim_all(&c) : TIN_ERROR_MEMORY;
+    if (status == TIN_OK && !model->through_sites)
+        status = fill_buckets(model, c.state);
+    tin_release(model->context, c.state);
+    return status;
+}

@@ -1,0 +1,32 @@
+/* The slope may break across a breakline, so the spline's mesh is cut there: each side has vertices
+ * of its own. Observations at even steps along both sides of the cut hold them together. */
+#ifndef TIN_SPLINE_CREASES_H
+#define TIN_SPLINE_CREASES_H
+
+#include "geometry/segments.h"
+#include "mesh/mesh.h"
+
+enum {
+    TIN_STITCHES = 33 /* on each edge, its ends included */
+};
+
+/* Starts zeroed. */
+typedef struct tin_creases {
+    uint32_t vertex_count;
+    tin_point *point;
+    uint32_t *corners;
+    uint32_t *seam_of;              /* by half-edge, or TIN_NONE; NULL if there is no breakline */
+    double (*height)[TIN_STITCHES]; /* by seam, along its half-edge; NaN while unknown */
+    bool has_unknown;
+} tin_creases;
+
+/* `lines`, which may be NULL, give the heights that they have within `reach`. */
+tin_status tin_creases_cut(tin_creases *creases, const tin_mesh *mesh, const tin_segments *lines,
+                           double reach);
+void tin_creases_clear(tin_context *context, tin_creases *creases);
+
+static inline tin_point tin_stitch_at(const tin_mesh *mesh, uint32_t edge, int stitch) {
+    return tin_mesh_along(mesh, edge, (double)stitch / (TIN_STITCHES - 1));
+}
+
+#endif
