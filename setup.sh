@@ -10,10 +10,14 @@ for group in "$@"; do
     test)
         packages+=(libcmocka-dev libgmp-dev gdal-bin python3-gdal python3-numpy python3-pytest)
         packages+=(python3-scipy qgis python3-qgis xvfb xauth man-db shellcheck git dpkg-dev file)
+        packages+=(python3-distributed)
         ;;
     package) packages+=(dpkg-dev file) ;;
     lint) packages+=(clang-format clang-tidy flake8 mypy shellcheck git) ;;
-    bench) packages+=(libcgal-dev gdal-bin python3-gdal python3-numpy python3-scipy time) ;;
+    bench)
+        packages+=(libcgal-dev gdal-bin python3-gdal python3-numpy python3-scipy time)
+        packages+=(qgis python3-qgis)
+        ;;
     fuzz) packages+=(clang libclang-rt-14-dev) ;;
     judge) packages+=(python3-gdal python3-numpy python3-scipy) ;;
     samples)

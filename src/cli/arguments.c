@@ -2,18 +2,27 @@
 
 #include <cpl_string.h>
 
-static tin_status take_command(tin_job *job, const char *word) {
+/* A command of two words keeps its first in `*group`, until the second comes. */
+static tin_status take_command(tin_job *job, const char *word, const char **group) {
+    const tin_path name = tin_path_join("", *group ? CPLSPrintf("%s %.200s", *group, word)
+                                                   : CPLSPrintf("%.200s", word));
+    const size_t length = strlen(name.text);
     tin_listing known = {""};
+    bool is_group = false;
     for (size_t i = 0; i < tin_command_count; i++) {
         tin_list(&known, tin_commands[i].name);
-        if (strcmp(word, tin_commands[i].name) == 0)
-            job->command = &tin_commands[i];
+        if (strncmp(name.text, tin_commands[i].name, length) != 0)
+            continue;
+        is_group |= tin_commands[i].name[length] == ' ';
+        job->command = tin_commands[i].name[length] ? job->command : &tin_commands[i];
     }
     if (strcmp(word, "help") == 0)
         job->settings.help = true;
+    else if (is_group)
+        *group = word;
     else if (!job->command)
         return tin_fail(job->session.context, TIN_ERROR_OPTION,
-                        "\"%s\" is not a command; the commands are: %s", word, known.text);
+                        "\"%s\" is not a command; the commands are: %s", name.text, known.text);
     return TIN_OK;
 }
 
@@ -49,13 +58,14 @@ static tin_status take_option(tin_job *job, char ***rest) {
 
 tin_status tin_parse_arguments(int count, char **arguments, tin_job *job) {
     bool options_ended = false;
+    const char *group = NULL;
     for (char **word = arguments + 1; word < arguments + count && *word; word++) {
         if (!options_ended && strcmp(*word, "--") == 0)
             options_ended = true;
         else if (!options_ended && (*word)[0] == '-' && (*word)[1])
             TIN_TRY(take_option(job, &word));
         else if (!job->command)
-            TIN_TRY(take_command(job, *word));
+            TIN_TRY(take_command(job, *word, &group));
         else
             job->operands = CSLAddString(job->operands, *word);
     }

@@ -116,8 +116,7 @@ static tin_status triangulate(const tin_through *through, const tin_triangulate_
     TIN_TRY(locate_sites(model));
     TIN_TRY(tin_model_check(model));
     model->verdict.figure[TIN_FIGURE_FLIPS] = (double)flips;
-    if (tin_verdict_passed(&model->verdict) ||
-        (options->best_effort && tin_verdict_fails_only(&model->verdict, 1U << TIN_FAULT_DEGREE)))
+    if (tin_verdict_is_acceptable(&model->verdict, options->best_effort))
         return TIN_OK;
     return tin_verdict_fail(
         &model->verdict,

@@ -33,7 +33,7 @@ static void describe_choices(tin_json *json, const tin_option *option, tin_comma
     char **words =
         option->kind == TIN_OPTION_CHOICE ? CSLTokenizeString2(option->argument, "|", 0) : NULL;
     for (int kind = 1; option->kind == TIN_OPTION_LAYERS && kind < TIN_LAYER_KINDS; kind++)
-        if (command != TIN_COMMAND_TRIANGULATE || !tin_layers[kind].needs_counts)
+        if (tin_command_layers(command) & 1U << kind)
             words = CSLAddString(words, tin_layers[kind].name);
     tin_json_texts(json, "choices", words);
     CSLDestroy(words);

@@ -18,15 +18,15 @@ static const char script[] =
     "            option=${COMP_WORDS[i]}\n"
     "            _tinsmith_value \"$option\"\n"
     "            left=$arity\n"
-    "        elif [[ ! $command && ${COMP_WORDS[i]} != help ]]; then\n"
-    "            command=${COMP_WORDS[i]}\n"
+    "        elif [[ (! $command || $command == tile) && ${COMP_WORDS[i]} != help ]]; then\n"
+    "            command+=${command:+ }${COMP_WORDS[i]}\n"
     "        fi\n"
     "    done\n"
     "    [[ $word != = ]] || word=''\n"
     "    local listed=''\n"
     "    if ((left > 0)); then\n"
     "        [[ $option != --layers || $word != *,* ]] || listed=${word%,*},\n"
-    "    elif [[ ! $command || (! $ended && $word == -*) ]]; then\n"
+    "    elif [[ ! $command || $command == tile || (! $ended && $word == -*) ]]; then\n"
     "        _tinsmith_words \"$command\"\n"
     "        takes_file=''\n"
     "    else\n"
@@ -45,15 +45,20 @@ static void print_words(FILE *file) {
     fputs("# Sets the words that may follow a command.\n_tinsmith_words() {\n    case $1 in\n",
           file);
     for (size_t i = 0; i < tin_command_count; i++) {
-        fprintf(file, "    %s) words='", tin_commands[i].name);
+        fprintf(file, "    '%s') words='", tin_commands[i].name);
         for (size_t k = 0; k < tin_option_count; k++)
             if (tin_options[k].commands & tin_commands[i].id)
                 fprintf(file, "%s ", tin_options[k].name);
         fputs("' ;;\n", file);
     }
-    fputs("    *) words='", file);
+    fputs("    tile) words='", file);
     for (size_t i = 0; i < tin_command_count; i++)
-        fprintf(file, "%s ", tin_commands[i].name);
+        if (strchr(tin_commands[i].name, ' '))
+            fprintf(file, "%s ", strchr(tin_commands[i].name, ' ') + 1);
+    fputs("' ;;\n    *) words='tile ", file);
+    for (size_t i = 0; i < tin_command_count; i++)
+        if (!strchr(tin_commands[i].name, ' '))
+            fprintf(file, "%s ", tin_commands[i].name);
     fputs("--help --version' ;;\n    esac\n}\n\n", file);
 }
 

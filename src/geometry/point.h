@@ -146,6 +146,12 @@ static inline tin_box tin_box_about(tin_point p, double reach) {
     return (tin_box){{p.x - reach, p.y - reach}, {p.x + reach, p.y + reach}};
 }
 
+/* A bit for each side of the box on whose line p lies. */
+static inline unsigned tin_box_sides_at(tin_box box, tin_point p) {
+    return (unsigned)((p.x == box.low.x) | (p.x == box.high.x) << 1 | (p.y == box.low.y) << 2 |
+                      (p.y == box.high.y) << 3);
+}
+
 static inline tin_box tin_box_around(tin_box box, tin_point p) {
     return (tin_box){{tin_min(box.low.x, p.x), tin_min(box.low.y, p.y)},
                      {tin_max(box.high.x, p.x), tin_max(box.high.y, p.y)}};

@@ -19,20 +19,23 @@ typedef struct maker {
     tin_sites *sites; /* its arrays hold every sample until they are merged */
 } maker;
 
+tin_status tin_refuse_sample(tin_context *context, size_t number, tin_point p, double z) {
+    if (!isfinite(p.x) || !isfinite(p.y) || !isfinite(z))
+        return tin_fail(context, TIN_ERROR_INPUT, "sample %zu (%g, %g, %g) is not finite", number,
+                        p.x, p.y, z);
+    return tin_fail(context, TIN_ERROR_LIMIT,
+                    "sample %zu (%g, %g, %g) is beyond the limits: x and y must be 0 or from %g "
+                    "to %g in size, and heights at most %g",
+                    number, p.x, p.y, z, TIN_MIN_COORDINATE, TIN_MAX_COORDINATE, TIN_MAX_HEIGHT);
+}
+
+static double height_of(const maker *m, size_t row) {
+    return m->z[row * m->xy.stride] + 0.0;
+}
+
 static tin_status check_samples(const maker *m) {
-    for (uint32_t i = 0; i < m->sample_count; i++) {
-        const tin_point p = tin_columns_point(m->xy, i);
-        const double z = m->z[i];
-        if (tin_coordinate_fits(p.x) && tin_coordinate_fits(p.y) && fabs(z) <= TIN_MAX_HEIGHT)
-            continue;
-        if (!isfinite(p.x) || !isfinite(p.y) || !isfinite(z))
-            return tin_fail(m->context, TIN_ERROR_INPUT, "sample %u (%g, %g, %g) is not finite",
-                            i + 1, p.x, p.y, z);
-        return tin_fail(m->context, TIN_ERROR_LIMIT,
-                        "sample %u (%g, %g, %g) is beyond the limits: x and y must be 0 or from %g "
-                        "to %g in size, and heights at most %g",
-                        i + 1, p.x, p.y, z, TIN_MIN_COORDINATE, TIN_MAX_COORDINATE, TIN_MAX_HEIGHT);
-    }
+    for (size_t i = 0; i < m->sample_count; i++)
+        TIN_TRY(tin_check_sample(m->context, i + 1, tin_columns_point(m->xy, i), height_of(m, i)));
     return TIN_OK;
 }
 
@@ -42,8 +45,9 @@ static void gather(void *shared, size_t begin, size_t end, unsigned worker) {
     (void)worker;
     for (size_t i = begin; i < end; i++) {
         const uint32_t row = m->sites->row[i];
-        m->sites->xy[i] = (tin_point){m->xy.x[row] + 0.0, m->xy.y[row] + 0.0};
-        m->sites->z[i] = m->z[row] + 0.0;
+        const tin_point p = tin_columns_point(m->xy, row);
+        m->sites->xy[i] = (tin_point){p.x + 0.0, p.y + 0.0};
+        m->sites->z[i] = height_of(m, row);
     }
 }
 
@@ -78,7 +82,7 @@ static void draw_together(const maker *m, const tin_kdtree *tree, flock *f, uint
         f->next[f->last] = TIN_NONE;
         for (uint32_t i = leader; i != TIN_NONE; i = f->next[i], placed++) {
             sites->xy[placed] = (tin_point){at.x + 0.0, at.y + 0.0};
-            sites->z[placed] = m->z[rows[i]] + 0.0;
+            sites->z[placed] = height_of(m, rows[i]);
             sites->row[placed] = rows[i];
         }
     }
@@ -133,7 +137,7 @@ static tin_status merge_group(const maker *m, uint32_t begin, uint32_t end) {
     else if (m->options.duplicates == TIN_DUPLICATES_MAX)
         z[0] = z[count - 1];
     else if (m->options.duplicates == TIN_DUPLICATES_FIRST)
-        z[0] = m->z[sites->row[begin]];
+        z[0] = height_of(m, sites->row[begin]);
     return TIN_OK;
 }
 
@@ -200,8 +204,13 @@ void tin_sites_options_init(tin_sites_options *options, size_t size) {
 
 tin_status tin_sites_create(tin_context *context, const double *x, const double *y, const double *z,
                             size_t count, const tin_sites_options *options, tin_sites **sites) {
+    return tin_sites_gather(context, (tin_columns){x, y, 1}, z, count, options, sites);
+}
+
+tin_status tin_sites_gather(tin_context *context, tin_columns xy, const double *z, size_t count,
+                            const tin_sites_options *options, tin_sites **sites) {
     *sites = NULL;
-    maker m = {.context = context, .xy = {x, y, 1}, .z = z, .sample_count = (uint32_t)count};
+    maker m = {.context = context, .xy = xy, .z = z, .sample_count = (uint32_t)count};
     tin_sites_defaults(&m.options);
     TIN_TRY(tin_adopt_options(context, options, &m.options));
     if ((unsigned)m.options.duplicates > TIN_DUPLICATES_ERROR)
@@ -213,7 +222,7 @@ tin_status tin_sites_create(tin_context *context, const double *x, const double 
     if (count > TIN_MAX_SAMPLES)
         return tin_fail(context, TIN_ERROR_LIMIT, "%zu samples are more than the limit of %d",
                         count, TIN_MAX_SAMPLES);
-    if (!x || !y || !z)
+    if (!xy.x || !xy.y || !z)
         return tin_fail(context, TIN_ERROR_OPTION, "an array of x, y or z is NULL");
     m.sites = tin_allocate(context, 1, sizeof *m.sites);
     if (!m.sites)
@@ -231,7 +240,9 @@ tin_status tin_sites_select(const tin_sites *sites, const bool *omitted, tin_sit
     tin_sites_clear(subset);
     TIN_TRY(tin_resize(subset->context, &subset->xy, sites->count));
     TIN_TRY(tin_resize(subset->context, &subset->z, sites->count));
+    TIN_TRY(tin_resize(subset->context, &subset->row, sites->count));
     for (uint32_t s = 0; s < sites->count; s++) {
+        subset->row[subset->count] = sites->row[s];
         subset->xy[subset->count] = sites->xy[s];
         subset->z[subset->count] = sites->z[s];
         subset->count += !omitted[s];

@@ -50,6 +50,14 @@ tin_status tin_file_close(tin_context *context, FILE *file) {
     return fclose(file) != 0 || failed ? tin_fail_with_errno(context, "writing failed") : TIN_OK;
 }
 
+tin_status tin_file_write_lines(tin_context *context, const char *path, char **lines) {
+    FILE *file = NULL;
+    TIN_TRY(tin_file_create(context, path, &file));
+    for (; *lines; lines++)
+        fprintf(file, "%s\n", *lines);
+    return tin_file_close(context, file);
+}
+
 bool tin_file_pour(FILE *from, FILE *to) {
     char buffer[1 << 16];
     for (size_t count = 0; (count = fread(buffer, 1, sizeof buffer, from)) > 0;)

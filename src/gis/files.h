@@ -33,6 +33,7 @@ tin_status tin_fail_with_errno(tin_context *context, const char *doing);
 tin_status tin_file_create(tin_context *context, const char *path, FILE **file);
 /* Fails if any write did. */
 tin_status tin_file_close(tin_context *context, FILE *file);
+tin_status tin_file_write_lines(tin_context *context, const char *path, char **lines);
 /* Appends the rest of `from`. */
 bool tin_file_pour(FILE *from, FILE *to);
 

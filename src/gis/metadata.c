@@ -18,7 +18,8 @@ static void put_crs(char ***metadata, const char *key, tin_crs crs) {
     CPLFree(wkt);
 }
 
-static void put_choice(char ***metadata, const char *key, const char *choices, unsigned choice) {
+void tin_metadata_put_choice(char ***metadata, const char *key, const char *choices,
+                             unsigned choice) {
     char **words = CSLTokenizeString2(choices, "|", 0);
     put(metadata, key, words[choice]);
     CSLDestroy(words);
@@ -27,9 +28,9 @@ static void put_choice(char ***metadata, const char *key, const char *choices, u
 /* It decides whether edges must be Delaunay, and whether every site must be a vertex. */
 static void put_method(char ***metadata, const tin_triangulate_options *options) {
     put(metadata, "THROUGH_SAMPLES", "YES");
-    put_choice(metadata, "START", TIN_START_WORDS, options->start);
-    put_choice(metadata, "OPTIMIZE", TIN_OPTIMIZE_WORDS, options->optimize);
-    put_choice(metadata, "REDUCE", TIN_REDUCE_WORDS, options->reduce);
+    tin_metadata_put_choice(metadata, "START", TIN_START_WORDS, options->start);
+    tin_metadata_put_choice(metadata, "OPTIMIZE", TIN_OPTIMIZE_WORDS, options->optimize);
+    tin_metadata_put_choice(metadata, "REDUCE", TIN_REDUCE_WORDS, options->reduce);
 }
 
 static void put_drawing(char ***metadata, const char *key, const tin_drawing *drawing) {

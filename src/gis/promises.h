@@ -5,6 +5,7 @@
 #include "tinsmith.h"
 
 /* As options and metadata spell the values of these enums, in their order. */
+#define TIN_DUPLICATES_WORDS "mean|min|max|first|error"
 #define TIN_START_WORDS "delaunay|greedy|incremental|random"
 #define TIN_OPTIMIZE_WORDS "flip|ranked|reinsert|none"
 #define TIN_REDUCE_WORDS "add|remove|none"

@@ -53,7 +53,7 @@ void tin_say(tin_session *session, tin_level level, const char *format, ...) {
             return;
         session->warnings = CSLAddString(session->warnings, message);
     }
-    if (session->listener)
+    if (session->listener && !(level == TIN_NOTE && session->is_muted))
         session->listener(session->user, level, message);
 }
 

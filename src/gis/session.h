@@ -21,6 +21,7 @@ typedef struct tin_session {
     char **warnings;    /* kept for the report */
     char **host_config; /* GDAL's options of this thread, to be put back */
     unsigned gdal_warnings;
+    bool is_muted; /* notes and progress would only repeat, or interrupt a stage */
 
     char gdal_error[512]; /* the first since tin_gdal_forget; later ones are its echoes */
 } tin_session;

@@ -91,18 +91,18 @@ static void put_input(tin_json *json, const tin_input *input) {
         tin_json_close(json, '}');
     }
     tin_json_close(json, ']');
-    tin_json_number(json, "samples_read", (double)input->samples.count);
+    tin_json_number(json, "samples_read", (double)input->account.read);
     tin_json_number(json, "samples_skipped", (double)tin_tally_total(&input->skipped));
     tin_json_open(json, "skipped", '{');
     for (tin_skip why = 0; why < TIN_SKIP_KINDS; why++)
         tin_json_number(json, tin_skip_name(why), (double)input->skipped.count[why]);
     tin_json_close(json, '}');
-    tin_json_number(json, "duplicates_merged", (double)tin_sites_merged(input->sites));
-    tin_json_number(json, "samples_outside", (double)tin_sites_outside(input->sites));
-    tin_json_number(json, "largest_spread", tin_sites_largest_spread(input->sites, NULL));
-    tin_json_number(json, "sites", (double)tin_sites_count(input->sites));
-    tin_json_number(json, "hull_area", tin_sites_hull_area(input->sites));
-    tin_json_number(json, "diameter", tin_sites_diameter(input->sites, NULL));
+    tin_json_number(json, "duplicates_merged", (double)input->account.merged);
+    tin_json_number(json, "samples_outside", (double)input->account.outside);
+    tin_json_number(json, "largest_spread", input->account.largest_spread);
+    tin_json_number(json, "sites", (double)input->account.sites);
+    tin_json_number(json, "hull_area", input->account.hull_area);
+    tin_json_number(json, "diameter", input->account.diameter);
     char *wkt = tin_crs_wkt(input->working);
     tin_json_text(json, "crs", input->working ? tin_crs_describe(input->working).text : NULL);
     tin_json_text(json, "crs_wkt", input->working ? wkt : NULL);
@@ -147,8 +147,10 @@ static void put_verdict(tin_json *json, const tin_findings *findings) {
     tin_json_open(json, "mesh", '{');
     for (tin_figure figure = 0; tin_figure_name(figure); figure++)
         tin_json_number(json, tin_figure_name(figure), tin_verdict_figure(verdict, figure));
-    if (findings->model)
-        tin_json_flag(json, "last_resort", tin_model_is_last_resort(findings->model));
+    if (!findings->stored)
+        tin_json_flag(json, "last_resort",
+                      findings->model ? tin_model_is_last_resort(findings->model)
+                                      : findings->is_last_resort);
     tin_json_close(json, '}');
 }
 

@@ -16,13 +16,15 @@ typedef struct tin_spread {
     size_t expected_triangles; /* 0 if the bounds cannot be met */
 } tin_spread;
 
-/* Each command fills in the parts that it has. A verdict comes with a model or a stored TIN. */
+/* Each command fills in the parts that it has. A verdict comes with a model or a stored TIN,
+ * unless it is of merged tiles. */
 typedef struct tin_findings {
     const tin_input *input;
     const tin_promises *promises;
     const tin_spread *spread;
     const tin_verdict *verdict;
     const tin_model *model;
+    bool is_last_resort; /* of merged tiles */
     const tin_stored *stored;
     const tin_surface *surface;
     const tin_grid *grid; /* of the surface's raster, or else it was asked at `points` */

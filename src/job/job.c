@@ -32,6 +32,20 @@ const tin_command tin_commands[] = {
      "  tinsmith info points.shp\n"
      "  tinsmith info dem.tif --min-samples 21 --json\n",
      tin_run_info},
+    {TIN_COMMAND_PLAN, "tile plan", "INPUT... FOLDER", 2,
+     "Cut the samples into tiles, and list the jobs with their stage and the jobs they need",
+     "  tinsmith tile plan survey/*.xyz work -a_srs EPSG:25832\n"
+     "  tinsmith tile plan points.gpkg work --tile-samples 500000 --min-samples 15\n",
+     tin_run_tile_plan},
+    {TIN_COMMAND_RUN, "tile run", "FOLDER [JOB...]", 1,
+     "Do those jobs of a plan, or all in order; one that is done is skipped",
+     "  tinsmith tile run work\n"
+     "  tinsmith tile run work 17 --threads 1\n",
+     tin_run_tile_run},
+    {TIN_COMMAND_MERGE, "tile merge", "FOLDER OUTPUT", 2, "Write the finished jobs as one TIN",
+     "  tinsmith tile merge work tin.gpkg\n"
+     "  tinsmith tile merge work tin.fgb --layers vertices --report tin.json\n",
+     tin_run_tile_merge},
 };
 
 const size_t tin_command_count = TIN_COUNT_OF(tin_commands);
@@ -58,6 +72,8 @@ static void switch_stage(tin_stopwatch *watch, const char *stage) {
 
 static bool follow_progress(void *user, const char *stage, double fraction) {
     tin_job *job = user;
+    if (job->session.is_muted)
+        return true;
     switch_stage(&job->stopwatch, stage);
     return !job->progress || job->progress(job->session.user, stage, fraction);
 }
@@ -73,9 +89,7 @@ tin_status tin_job_run(tin_job *job) {
     if (CSLCount(job->operands) < command->least_operands)
         return tin_fail(context, TIN_ERROR_OPTION, "%s needs %s", command->name, command->operands);
     /* "all" means all that this command has. */
-    for (int kind = 0; command->id == TIN_COMMAND_TRIANGULATE && kind < TIN_LAYER_KINDS; kind++)
-        if (tin_layers[kind].needs_counts)
-            job->settings.write.layers &= ~(1U << kind);
+    job->settings.write.layers &= tin_command_layers(command->id);
     for (char **pair = job->settings.config; pair && *pair; pair++) {
         char *key = NULL;
         const char *value = CPLParseNameValue(*pair, &key);

@@ -49,8 +49,14 @@ tin_status tin_run_meshing(tin_job *job);
 tin_status tin_run_fit(tin_job *job);
 tin_status tin_run_verify(tin_job *job);
 tin_status tin_run_info(tin_job *job);
+tin_status tin_run_tile_plan(tin_job *job);
+tin_status tin_run_tile_run(tin_job *job);
+tin_status tin_run_tile_merge(tin_job *job);
 
-/* Reads a TIN into the CRS of its promises. What it records stands in for options not given. */
+/* What a TIN or a plan of tiles records stands in for options not given. The settings borrow it. */
+tin_status tin_job_adopt_metadata(tin_job *job, char **metadata, bool is_plan);
+
+/* Reads a TIN into the CRS of its promises. It adopts its metadata. */
 tin_status tin_job_load_tin(tin_job *job, const char *path, tin_stored *tin);
 
 /* Closes the running stage, so that its time is known and results can be printed. */

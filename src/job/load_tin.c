@@ -2,14 +2,16 @@
 #include "gis/metadata.h"
 #include "job/job.h"
 
-static tin_status adopt_metadata(tin_job *job, char **metadata) {
+tin_status tin_job_adopt_metadata(tin_job *job, char **metadata, bool is_plan) {
     tin_settings *settings = &job->settings;
     const bool has_maximum = tin_settings_has(settings, "--max-samples");
     static const char *const keys[] = {
-        "MIN_SAMPLES",     "MAX_SAMPLES", "MAX_DEGREE",    "DOMAIN", "MERGE_DISTANCE",
-        "THROUGH_SAMPLES", "START",       "OPTIMIZE",      "REDUCE", "FIT_DEGREE",
-        "MAX_CONDITION",   "MAX_GAP",     "LINE_TOLERANCE"};
-    for (size_t i = 0; i < TIN_COUNT_OF(keys); i++) {
+        "MIN_SAMPLES",    "MAX_SAMPLES",     "MAX_DEGREE",    "DOMAIN",
+        "MERGE_DISTANCE", "THROUGH_SAMPLES", "START",         "OPTIMIZE",
+        "REDUCE",         "FIT_DEGREE",      "MAX_CONDITION", "MAX_GAP",
+        "LINE_TOLERANCE", "MIN_ANGLE",       "DUPLICATES",    "BEST_EFFORT"};
+    const size_t plan_only = 3;
+    for (size_t i = 0; i < TIN_COUNT_OF(keys) - (is_plan ? 0 : plan_only); i++) {
         const char *value = tin_metadata_get(metadata, keys[i]);
         if (!value || tin_settings_has(settings, keys[i]) ||
             (i == 0 && tin_settings_has(settings, "--fit-degree")))
@@ -36,7 +38,7 @@ tin_status tin_job_load_tin(tin_job *job, const char *path, tin_stored *tin) {
     TIN_TRY(tin_stored_read(session, path, job->settings.tin_layer, tin));
     if (tin->count == 0)
         return tin_fail(session->context, TIN_ERROR_INPUT, "it holds no triangles");
-    TIN_TRY(adopt_metadata(job, tin->metadata));
+    TIN_TRY(tin_job_adopt_metadata(job, tin->metadata, false));
     if (tin_metadata_get(tin->metadata, "FORMAT"))
         return tin_stored_to_working_crs(tin, tin->metadata);
     if (job->command->id == TIN_COMMAND_VERIFY &&

@@ -10,7 +10,10 @@ typedef enum tin_command_id {
     TIN_COMMAND_VERIFY = 2,
     TIN_COMMAND_INFO = 4,
     TIN_COMMAND_TRIANGULATE = 8,
-    TIN_COMMAND_FIT = 16
+    TIN_COMMAND_FIT = 16,
+    TIN_COMMAND_PLAN = 32,
+    TIN_COMMAND_RUN = 64,
+    TIN_COMMAND_MERGE = 128
 } tin_command_id;
 
 enum {
@@ -42,6 +45,7 @@ typedef struct tin_settings {
     uint32_t seed;
     uint32_t subdivisions; /* one more than their number, and 0 for auto */
     uint32_t derive;       /* a tin_derive */
+    uint32_t tile_samples;
     uint32_t threads;
     double min_angle;
     double max_condition;
@@ -104,6 +108,9 @@ void tin_settings_clear(tin_settings *settings);
 tin_status tin_settings_set(tin_context *context, tin_settings *settings, const tin_option *option,
                             const char *const *values);
 bool tin_settings_has(const tin_settings *settings, const char *name);
+
+/* The set of layers that a command can write. */
+unsigned tin_command_layers(tin_command_id command);
 
 /* Refuses options that the command does not take, or that contradict each other. */
 tin_status tin_settings_check(tin_context *context, const tin_settings *settings,

@@ -17,9 +17,8 @@ static void warn_of_stranded(tin_session *session, const tin_model *model, const
             count, tin_sites_xy(sites)[2 * first], tin_sites_xy(sites)[2 * first + 1]);
 }
 
-static void warn_of_flaws(tin_session *session, const tin_model *model) {
-    const tin_verdict *verdict = tin_model_verdict(model);
-    if (tin_model_is_last_resort(model))
+void tin_warn_of_flaws(tin_session *session, const tin_verdict *verdict, bool is_last_resort) {
+    if (is_last_resort)
         tin_say(session, TIN_WARNING,
                 "no well-shaped mesh was found within these bounds, so this one is a strip of thin "
                 "triangles; a larger --max-samples or --max-degree helps");
@@ -55,7 +54,8 @@ tin_status tin_product_mesh(tin_job *job, unsigned layers, tin_product *product)
         promises->is_through_samples
             ? tin_triangulate(session->context, sites, &promises->triangulation, &product->model)
             : tin_build(session->context, sites, &promises->build, &product->model)));
-    warn_of_flaws(session, product->model);
+    tin_warn_of_flaws(session, tin_model_verdict(product->model),
+                      tin_model_is_last_resort(product->model));
     warn_of_stranded(session, product->model, sites);
     if (product->input.output && job->command->id != TIN_COMMAND_FIT)
         tin_say(session, TIN_WARNING,

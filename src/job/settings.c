@@ -192,6 +192,15 @@ bool tin_settings_has(const tin_settings *settings, const char *name) {
     return option && settings->is_given[option - tin_options];
 }
 
+unsigned tin_command_layers(tin_command_id command) {
+    unsigned layers = 0;
+    for (int kind = 0; kind < TIN_LAYER_KINDS; kind++)
+        if (!(command == TIN_COMMAND_TRIANGULATE && tin_layers[kind].needs_counts) &&
+            !(command == TIN_COMMAND_MERGE && kind == TIN_LAYER_VORONOI))
+            layers |= 1U << kind;
+    return layers;
+}
+
 tin_status tin_settings_check(tin_context *context, const tin_settings *settings,
                               tin_command_id command, const char *command_name) {
     for (size_t i = 0; i < tin_option_count; i++)
@@ -228,10 +237,10 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
             return tin_fail(context, TIN_ERROR_OPTION, "%s goes with --at; a raster takes -co",
                             for_points[i]);
     const uint32_t layers = settings->write.layers;
-    for (int kind = 0; command == TIN_COMMAND_TRIANGULATE && kind < TIN_LAYER_KINDS; kind++)
-        if (tin_layers[kind].needs_counts && layers & (1U << kind) &&
-            layers != (1U << TIN_LAYER_KINDS) - 1)
-            return tin_fail(context, TIN_ERROR_OPTION, "only build makes the layer %s",
+    for (int kind = 0; kind < TIN_LAYER_KINDS && layers != (1U << TIN_LAYER_KINDS) - 1; kind++)
+        if (layers & ~tin_command_layers(command) & 1U << kind)
+            return tin_fail(context, TIN_ERROR_OPTION, "only build%s makes the layer %s",
+                            command == TIN_COMMAND_MERGE ? " or triangulate" : "",
                             tin_layers[kind].name);
     static const char *const companions[][2] = {{"--suffix", "--each"},
                                                 {"--domain-layer", "--domain"},

@@ -16,11 +16,11 @@ __attribute__((format(printf, 3, 4))) static void state(tin_fact_sink sink, cons
 }
 
 static void state_input(tin_fact_sink sink, const tin_input *input) {
-    const size_t outside = tin_sites_outside(input->sites);
+    const size_t outside = input->account.outside;
     state(sink, "Samples", "%zu read, %zu skipped, %s%zu duplicates merged: %zu sites",
-          input->samples.count, tin_tally_total(&input->skipped),
-          outside ? CPLSPrintf("%zu outside the domain, ", outside) : "",
-          tin_sites_merged(input->sites), tin_sites_count(input->sites));
+          input->account.read, tin_tally_total(&input->skipped),
+          outside ? CPLSPrintf("%zu outside the domain, ", outside) : "", input->account.merged,
+          input->account.sites);
     state(sink, "CRS", "%s", tin_crs_describe(input->working).text);
 }
 
@@ -90,8 +90,9 @@ static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
     if (open > 0)
         state(sink, "Void", "an area of %.6g (%.3g %% of the hull) is left open%s", open,
               100 * open / (open + figure[TIN_FIGURE_AREA]),
-              findings->model && !is_asked_for ? ": too wide to bridge; --domain hull forbids that"
-                                               : "");
+              !findings->stored && !is_asked_for
+                  ? ": too wide to bridge; --domain hull forbids that"
+                  : "");
 }
 
 static void state_surface(tin_fact_sink sink, const tin_findings *findings) {
@@ -123,7 +124,7 @@ void tin_summarise(tin_fact_sink sink, const tin_findings *findings) {
     if (findings->surface)
         state_surface(sink, findings);
     else if (findings->verdict)
-        state(sink, findings->model ? "Wrote" : "Checked", "%s: %s", findings->path,
+        state(sink, findings->stored ? "Checked" : "Wrote", "%s: %s", findings->path,
               tin_verdict_passed(findings->verdict) ? "every promise holds"
                                                     : "a promise is broken");
 }

@@ -50,7 +50,7 @@ static bool save_both_sides(tin_edit *edit, uint32_t edge) {
 
 bool tin_edit_owns_star(const tin_edit *edit, uint32_t vertex) {
     const tin_mesh *mesh = edit->mesh;
-    if (!edit->region_of)
+    if (!edit->region_of && mesh->frozen == 0)
         return true;
     if (!tin_edit_owns(edit, vertex))
         return false;

@@ -47,7 +47,8 @@ typedef struct tin_edit {
 } tin_edit;
 
 static inline bool tin_edit_owns(const tin_edit *edit, uint32_t vertex) {
-    return !edit->region_of || edit->region_of[vertex] == edit->region;
+    return vertex >= edit->mesh->frozen &&
+           (!edit->region_of || edit->region_of[vertex] == edit->region);
 }
 
 /* Whether the editor owns the vertex and all its neighbours. */

@@ -177,7 +177,8 @@ tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count) 
         mesh->context, (size_t)mesh->triangle_count + mesh->vertex_count, sizeof *renamed);
     if (!renamed)
         return TIN_ERROR_MEMORY;
-    tin_mesh packed = {.context = mesh->context, .has_lines = mesh->has_lines};
+    tin_mesh packed = {
+        .context = mesh->context, .has_lines = mesh->has_lines, .is_convex = mesh->is_convex};
     const tin_status status = tin_mesh_grow(&packed, mesh->vertex_count, count);
     if (status == TIN_OK) {
         fill_packed(mesh, order, renamed, renamed + mesh->triangle_count, &packed);

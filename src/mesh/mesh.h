@@ -31,6 +31,8 @@ typedef struct tin_mesh {
     uint32_t *twin;   /* TIN_NONE on the border */
     uint8_t *mark;    /* the same on both halves */
     bool has_lines;   /* it may have fixed edges, and need not be convex */
+    bool is_convex;   /* though it has lines */
+    uint32_t frozen;  /* its first vertices, whose triangles must stay as they are */
 
     bool *vertex_saved; /* set only while an edit is open */
     bool *triangle_saved;
@@ -58,6 +60,16 @@ static inline const uint32_t *tin_mesh_triangle(const tin_mesh *mesh, uint32_t t
 
 static inline bool tin_mesh_has_triangle(const tin_mesh *mesh, uint32_t triangle) {
     return *tin_mesh_triangle(mesh, triangle) != TIN_NONE;
+}
+
+static inline bool tin_mesh_any_frozen(const tin_mesh *mesh, const uint32_t vertex[3]) {
+    return vertex[0] < mesh->frozen || vertex[1] < mesh->frozen || vertex[2] < mesh->frozen;
+}
+
+/* Of an inner edge. */
+static inline bool tin_mesh_edge_is_frozen(const tin_mesh *mesh, uint32_t edge) {
+    return tin_mesh_any_frozen(mesh, tin_mesh_triangle(mesh, edge / 3)) ||
+           tin_mesh_apex(mesh, mesh->twin[edge]) < mesh->frozen;
 }
 
 static inline void tin_mesh_corners(const tin_mesh *mesh, uint32_t triangle, tin_point corner[3]) {

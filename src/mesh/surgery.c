@@ -226,7 +226,7 @@ void tin_mesh_make_delaunay(tin_mesh *mesh) {
                 for (uint32_t e = 3 * t; e < 3 * t + 3 && !doubtful[t]; e++) {
                     const uint32_t twin = mesh->twin[e];
                     if (twin == TIN_NONE || doubtful[twin / 3] || mesh->mark[e] ||
-                        tin_mesh_is_uniquely_delaunay(mesh, e))
+                        tin_mesh_is_uniquely_delaunay(mesh, e) || tin_mesh_edge_is_frozen(mesh, e))
                         continue;
                     tin_mesh_flip(mesh, e);
                     flipped = doubtful[t] = doubtful[twin / 3] = true;

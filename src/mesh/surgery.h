@@ -33,7 +33,7 @@ bool tin_mesh_can_collapse(const tin_mesh *mesh, uint32_t edge);
 /* Empties the slots of the edge's origin and triangles. Writes to all triangles at both ends. */
 void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge);
 
-/* Flips until every edge is uniquely Delaunay, or marked. */
+/* Flips until every edge is uniquely Delaunay, marked or frozen. */
 void tin_mesh_make_delaunay(tin_mesh *mesh);
 
 #endif

@@ -57,13 +57,6 @@ static bool fails_only_conditions(const tin_verdict *verdict) {
     return tin_verdict_fails_only(verdict, 1U << TIN_FAULT_CONDITION);
 }
 
-/* Those that a best effort may break. */
-static bool fails_only_bounds(const tin_verdict *verdict) {
-    return tin_verdict_fails_only(verdict, 1U << TIN_FAULT_TOO_FEW_SITES |
-                                               1U << TIN_FAULT_TOO_MANY_SITES |
-                                               1U << TIN_FAULT_DEGREE | 1U << TIN_FAULT_CONDITION);
-}
-
 /* Names the worst places, which may be far apart, and what would help. */
 static tin_status refuse_conditions(const tin_model *model) {
     tin_context *context = model->context;
@@ -139,7 +132,7 @@ static tin_status mesh_sites(tin_model *model, uint32_t triangles, bool feasible
 static tin_status mesh_with_lines(tin_model *model, uint32_t triangles) {
     TIN_TRY(tin_mesh_with_lines(model, triangles));
     const tin_verdict *verdict = &model->verdict;
-    if (tin_verdict_passed(verdict) || (model->bounds.best_effort && fails_only_bounds(verdict)))
+    if (tin_verdict_is_acceptable(verdict, model->bounds.best_effort))
         return TIN_OK;
     if (fails_only_conditions(verdict))
         return refuse_conditions(model);
@@ -185,8 +178,7 @@ static tin_status build_without_islands(tin_model *model, double link, bool *str
     bounds->max_samples += headroom;
     TIN_TRY(status);
     TIN_TRY(tin_finish_with_lines(model));
-    if (tin_verdict_passed(&model->verdict) ||
-        (bounds->best_effort && fails_only_bounds(&model->verdict)))
+    if (tin_verdict_is_acceptable(&model->verdict, bounds->best_effort))
         return TIN_OK;
     return tin_verdict_fail(&model->verdict, "try a larger --max-gap");
 }

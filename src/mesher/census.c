@@ -59,7 +59,7 @@ static uint32_t sample_size(const tin_model *model, uint32_t stride) {
 tin_status tin_census_locate(tin_model *model, uint32_t stride, bool *grazed) {
     const tin_mesh *mesh = &model->mesh;
     locator l = {.model = model, .stride = stride};
-    if (mesh->has_lines)
+    if (mesh->has_lines && !mesh->is_convex)
         TIN_TRY(tin_index_triangles(model->context, mesh->point, mesh->origin, mesh->triangle_count,
                                     &l.boxes));
     const tin_status status =

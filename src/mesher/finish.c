@@ -59,13 +59,14 @@ static void flip_with_sites(tin_model *model, uint32_t edge) {
 }
 
 /* Each flip lowers the lifted surface, as in any Delaunay flipping, so this ends. */
-static tin_status restore_delaunay(tin_model *model) {
+tin_status tin_restore_delaunay(tin_model *model) {
     const tin_mesh *mesh = &model->mesh;
     for (bool flipped = true; flipped;) {
         flipped = false;
         TIN_TRY(tin_check_cancel(model->context));
         for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
             if (mesh->twin[e] > e || !tin_mesh_is_exception(mesh, e) ||
+                tin_mesh_edge_is_frozen(mesh, e) ||
                 !tin_flip_keeps_bounds(mesh, model->sites, &model->buckets, &model->bounds, e))
                 continue;
             flip_with_sites(model, e);
@@ -88,7 +89,7 @@ static tin_status fit_and_check(tin_model *model) {
 tin_status tin_finish(tin_model *model, bool drop_empty) {
     model->stranded_sites = 0;
     TIN_TRY(tin_renumber(model, drop_empty));
-    TIN_TRY(restore_delaunay(model));
+    TIN_TRY(tin_restore_delaunay(model));
     tin_verdict_reset(model->context, &model->verdict);
     return fit_and_check(model);
 }
@@ -96,7 +97,7 @@ tin_status tin_finish(tin_model *model, bool drop_empty) {
 /* Flips do not carry along the sites on breaklines, so all are located once more. */
 tin_status tin_finish_with_lines(tin_model *model) {
     TIN_TRY(tin_model_locate_sites(model));
-    TIN_TRY(restore_delaunay(model));
+    TIN_TRY(tin_restore_delaunay(model));
     tin_verdict_reset(model->context, &model->verdict);
     TIN_TRY(tin_model_locate_sites(model));
     return fit_and_check(model);

@@ -7,8 +7,9 @@
  * asked, makes every edge Delaunay that the bounds allow, and fits the heights. */
 tin_status tin_finish(tin_model *model, bool drop_empty);
 
-/* Its first step alone. */
+/* Its first two steps alone. */
 tin_status tin_renumber(tin_model *model, bool drop_empty);
+tin_status tin_restore_delaunay(tin_model *model);
 
 /* The rest, for a packed mesh whose buckets were those of only some of the sites. */
 tin_status tin_finish_with_lines(tin_model *model);

@@ -148,6 +148,20 @@ static void jiggle(tin_model *model, double reach, tin_random *random) {
     tin_mesh_make_delaunay(mesh);
 }
 
+tin_status tin_deal_sites(tin_model *model, tin_random *random, bool *clear) {
+    bool grazed = true;
+    for (int pass = 0; grazed && pass <= JIGGLING_PASSES; pass++) {
+        if (pass % 4 == 3 && model->mesh.has_lines)
+            TIN_TRY(bend_stiff_edges(model, random));
+        else if (pass > 0)
+            jiggle(model, (pass < 8 ? 0.002 : 0.02) * pass, random);
+        TIN_TRY(tin_census_locate(model, 1, &grazed));
+    }
+    *clear = !grazed;
+    return tin_buckets_fill(model->context, &model->buckets, model->mesh.triangle_count,
+                            model->owner, model->sites->count);
+}
+
 static tin_status place_within_outline(tin_model *model, uint32_t triangles, tin_census *census,
                                        tin_random *random, bool *clear) {
     tin_context *context = model->context;
@@ -162,17 +176,7 @@ static tin_status place_within_outline(tin_model *model, uint32_t triangles, tin
             place_level(model, levels ? (uint32_t)goal : triangles, levels == 0, census, random));
         goal *= GROWTH;
     }
-    bool grazed = true;
-    for (int pass = 0; grazed && pass <= JIGGLING_PASSES; pass++) {
-        if (pass % 4 == 3 && model->mesh.has_lines)
-            TIN_TRY(bend_stiff_edges(model, random));
-        else if (pass > 0)
-            jiggle(model, (pass < 8 ? 0.002 : 0.02) * pass, random);
-        TIN_TRY(tin_census_locate(model, 1, &grazed));
-    }
-    *clear = !grazed;
-    TIN_TRY(tin_buckets_fill(context, &model->buckets, model->mesh.triangle_count, model->owner,
-                             model->sites->count));
+    TIN_TRY(tin_deal_sites(model, random, clear));
     return tin_report_progress(context, "place", 1);
 }
 

@@ -5,6 +5,13 @@
 
 #include <math.h>
 
+uint32_t tin_aim_triangles(const tin_build_options *bounds, double sites) {
+    const double least = bounds->min_samples;
+    const double mean = tin_min(1.72 * least, 0.52 * least + 0.48 * bounds->max_samples);
+    return (uint32_t)tin_max(
+        1, tin_min(tin_min(ceil(sites / mean), floor(sites / least)), UINT32_MAX));
+}
+
 tin_status tin_plan_triangles(tin_context *context, const tin_build_options *bounds, size_t sites,
                               uint32_t *triangles) {
     const size_t needed = bounds->max_condition > 0 ? tin_patch_size(bounds->fit_degree) : 1;
@@ -22,8 +29,7 @@ tin_status tin_plan_triangles(tin_context *context, const tin_build_options *bou
     /* At degree 2 a mesh is one triangle, and at degree 3 at most three about one vertex. */
     const size_t by_degree = bounds->max_degree == 2 ? 1 : bounds->max_degree == 3 ? 3 : sites;
     const size_t by_count = sites / least;
-    const double mean = tin_min(1.72 * (double)least, 0.52 * (double)least + 0.48 * (double)most);
-    *triangles = (uint32_t)tin_min(ceil((double)sites / mean), (double)by_count);
+    *triangles = tin_aim_triangles(bounds, (double)sites);
     if (needed > least)
         return tin_fail(
             context, TIN_ERROR_BOUND,

@@ -76,7 +76,7 @@ static tin_status anneal(repairer *r) {
 }
 
 static bool is_last_chance(const repairer *r) {
-    return r->search.rules.open || !r->may_open;
+    return r->search.rules.open || (!r->may_open && !tin_model_is_cut(r->search.model));
 }
 
 /* The fewer the breaches, the more it is worth to wait for them. */
@@ -219,6 +219,9 @@ static tin_status run(repairer *r, uint32_t *breaches) {
         tin_bounds_are_loose(&model->bounds) ||
         (model->bounds.domain == TIN_DOMAIN_AUTO && !tin_has_domain(model->bounds.constraints) &&
          (model->lines_are_final || largest > 4 * area / triangles));
+    /* What a tile cannot bridge, a seam's job still may. */
+    const bool is_cut = tin_model_is_cut(model);
+    r->may_open &= !is_cut;
     search->rules.area = area > 0 ? triangles / area : 0;
     search->rules.aim_sine = sine_of(model->bounds.min_angle_deg) * 1.0001;
     /* A try takes longer the more sites a triangle holds. */
@@ -237,11 +240,12 @@ static tin_status run(repairer *r, uint32_t *breaches) {
         TIN_TRY(force(r, true));
     *breaches = search->tally[TIN_BREACH];
     const bool promised = model->bounds.max_condition > 0;
-    if (*breaches == 0 && promised)
+    if (*breaches > 0 && !is_cut)
+        return tin_report_progress(model->context, "repair", 1);
+    if (promised)
         TIN_TRY(force_conditions(r));
-    if (*breaches == 0)
-        TIN_TRY(polish(r));
-    if (*breaches == 0 && !promised)
+    TIN_TRY(polish(r));
+    if (!promised)
         TIN_TRY(aim_at_conditions(r));
     return tin_report_progress(model->context, "repair", 1);
 }

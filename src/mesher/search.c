@@ -37,7 +37,7 @@ static bool is_crowded(const tin_search *search, uint32_t vertex) {
 tin_offence tin_search_offence(const tin_search *search, uint32_t triangle) {
     const tin_model *model = search->model;
     const uint32_t *vertex = tin_mesh_triangle(&model->mesh, triangle);
-    if (vertex[0] == TIN_NONE)
+    if (vertex[0] == TIN_NONE || (model->mesh.has_lines && tin_model_defers(model, triangle)))
         return TIN_BLAMELESS;
     const uint32_t count = model->buckets.count[triangle];
     const bool misplaced = search->gaps && search->gap_price[triangle] > MISPLACED;

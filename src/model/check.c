@@ -7,9 +7,6 @@
 
 #include <assert.h>
 
-/* Border vertices on a straight side are rounded, so a convex mesh misses a little of its hull. */
-#define CONVEX_TOLERANCE 5e-7
-
 enum {
     RUN = 4096
 };
@@ -138,7 +135,7 @@ static tin_status check_domain(tin_model *model) {
         TIN_TRY(tin_convex_hull(model->context, mesh->point, mesh->vertex_count, &hull));
         open = tin_polygon_area(hull) - area;
         tin_release(model->context, hull.corner);
-        convex = rings->count == 1 && open <= CONVEX_TOLERANCE * area;
+        convex = rings->count == 1 && open <= TIN_CONVEX_TOLERANCE * area;
     }
     model->verdict.figure[TIN_FIGURE_OPEN_AREA] = convex ? 0 : tin_max(open, 0x1p-53 * area);
     if (!convex && model->bounds.domain == TIN_DOMAIN_HULL)

@@ -6,7 +6,10 @@
 tin_status tin_model_create(tin_context *context, const tin_sites *sites,
                             const tin_build_options *options, tin_model **model) {
     *model = NULL;
-    tin_model made = {.context = context, .sites = sites, .mesh.context = context};
+    tin_model made = {.context = context,
+                      .sites = sites,
+                      .mesh.context = context,
+                      .cuts = {{-INFINITY, -INFINITY}, {INFINITY, INFINITY}}};
     TIN_TRY(tin_bounds_resolve(context, options, &made.bounds));
     tin_verdict_reset(context, &made.verdict);
     TIN_TRY(tin_resize(context, &made.owner, sites->count));

@@ -21,6 +21,7 @@ struct tin_model {
     uint32_t *owner; /* by site */
     double *z;       /* by vertex */
     bool last_resort;
+    tin_box cuts;         /* about a tile; infinite where there is none */
     double line_reach;    /* at most how far the edges are from the lines that they stand for */
     bool lines_are_final; /* they will not be simplified further, so what they cut off may open */
     uint32_t sites_on_breaklines; /* they have an owner, but are in no bucket */
@@ -69,6 +70,21 @@ void tin_model_recognise_lines(tin_model *model);
 tin_status tin_model_check_lines(tin_model *model);
 tin_status tin_model_check_counts(tin_model *model);
 void tin_model_check_site_vertices(tin_model *model);
+
+static inline bool tin_model_is_cut(const tin_model *model) {
+    return isfinite(tin_min(tin_min(-model->cuts.low.x, -model->cuts.low.y),
+                            tin_min(model->cuts.high.x, model->cuts.high.y)));
+}
+
+/* Whether a triangle is another job's: frozen by an earlier one, or at a cut and so a later one's.
+ */
+static inline bool tin_model_defers(const tin_model *model, uint32_t triangle) {
+    const uint32_t *vertex = tin_mesh_triangle(&model->mesh, triangle);
+    for (int i = 0; i < 3; i++)
+        if (tin_box_sides_at(model->cuts, model->mesh.point[vertex[i]]))
+            return true;
+    return tin_mesh_any_frozen(&model->mesh, vertex);
+}
 
 static inline tin_patch_sites tin_model_patch_sites(const tin_model *model, uint32_t triangle) {
     tin_patch_sites patch = {.xy = model->sites->xy,

@@ -85,6 +85,12 @@ bool tin_verdict_fails_only(const tin_verdict *verdict, unsigned kinds) {
     return !tin_verdict_passed(verdict);
 }
 
+bool tin_verdict_is_acceptable(const tin_verdict *verdict, bool best_effort) {
+    const unsigned bounds = 1U << TIN_FAULT_TOO_FEW_SITES | 1U << TIN_FAULT_TOO_MANY_SITES |
+                            1U << TIN_FAULT_DEGREE | 1U << TIN_FAULT_CONDITION;
+    return tin_verdict_passed(verdict) || (best_effort && tin_verdict_fails_only(verdict, bounds));
+}
+
 void tin_verdict_free(tin_verdict *verdict) {
     if (verdict)
         tin_release(verdict->context, verdict);

@@ -4,6 +4,9 @@
 #include "base/context.h"
 #include "geometry/point.h"
 
+/* Border vertices on a straight side are rounded, so a convex mesh misses a little of its hull. */
+#define TIN_CONVEX_TOLERANCE 5e-7
+
 enum {
     TIN_FAULT_KINDS = TIN_FAULT_DOMAIN + 1,
     TIN_FIGURE_KINDS = TIN_FIGURE_STRANDED_SITES + 1
@@ -22,6 +25,9 @@ void tin_verdict_add(tin_verdict *verdict, tin_fault fault, tin_point place);
 
 /* Whether there are faults, and all are of the kinds whose bits are set. */
 bool tin_verdict_fails_only(const tin_verdict *verdict, unsigned kinds);
+
+/* Whether it has no fault, or only the broken bounds that a best effort allows. */
+bool tin_verdict_is_acceptable(const tin_verdict *verdict, bool best_effort);
 
 /* Sets a message that lists the faults and their places, and returns TIN_ERROR_BOUND. */
 tin_status tin_verdict_fail(const tin_verdict *verdict, const char *advice);

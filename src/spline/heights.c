@@ -62,6 +62,8 @@ static void integrate(void *shared, size_t begin, size_t end, unsigned worker) {
     const fit *f = shared;
     (void)worker;
     for (uint32_t t = (uint32_t)begin; t < end; t++) {
+        if (!tin_mesh_has_triangle(f->mesh, t))
+            continue;
         tin_point corner[3];
         tin_mesh_corners(f->mesh, t, corner);
         element sum = {0};
@@ -81,21 +83,26 @@ static void integrate(void *shared, size_t begin, size_t end, unsigned worker) {
 
 static void assemble(fit *f) {
     const tin_mesh *mesh = f->mesh;
+    double *diagonal = f->vector[DIAGONAL];
     for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
         const element *part = &f->elements[e / 3];
         const uint32_t v = mesh->origin[e];
         const uint32_t twin = mesh->twin[e];
-        f->vector[DIAGONAL][v] += part->own[e % 3];
+        if (v == TIN_NONE)
+            continue;
+        diagonal[v] += part->own[e % 3];
         f->vector[LOAD][v] += part->load[e % 3];
         if (twin < e)
             continue;
         const double other = twin == TIN_NONE ? 0 : f->elements[twin / 3].between[twin % 3];
         f->links[f->link_count++] =
             (link){v, tin_mesh_target(mesh, e), part->between[e % 3] + other};
+        diagonal[v] += f->spring;
+        diagonal[tin_mesh_target(mesh, e)] += f->spring;
     }
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        f->vector[DIAGONAL][v] += f->spring * mesh->degree[v];
-        f->vector[FREEDOM][v] = 1 / f->vector[DIAGONAL][v];
+        diagonal[v] = diagonal[v] > 0 ? diagonal[v] : 1; /* an empty slot */
+        f->vector[FREEDOM][v] = 1 / diagonal[v];
     }
 }
 
@@ -198,12 +205,12 @@ static tin_status run(fit *f) {
 tin_status tin_fit_heights(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
                            double *z) {
     tin_context *context = mesh->context;
-    size_t ends = 0;
-    for (uint32_t v = 0; v < mesh->vertex_count; v++)
-        ends += mesh->degree[v];
+    size_t edges = 0;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
+        edges += mesh->twin[e] > e;
     fit f = {.mesh = mesh, .sites = sites, .buckets = buckets, .z = z};
     f.elements = tin_allocate(context, mesh->triangle_count, sizeof *f.elements);
-    f.links = tin_allocate(context, ends / 2, sizeof *f.links);
+    f.links = tin_allocate(context, edges, sizeof *f.links);
     double *vectors = tin_allocate_zeroed(context, mesh->vertex_count, VECTORS * sizeof *vectors);
     tin_status status = TIN_ERROR_MEMORY;
     if (f.elements && f.links && vectors) {

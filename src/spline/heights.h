@@ -5,8 +5,8 @@
 #include "mesh/buckets.h"
 #include "mesh/mesh.h"
 
-/* Fills `z`, by vertex, with the continuous piecewise-linear least-squares fit to the sites. The
- * mesh is packed. Sites on a plane give that plane. A vertex whose `z` is not NaN keeps it. */
+/* Fills `z`, by vertex, with the continuous piecewise-linear least-squares fit to the sites.
+ * Sites on a plane give that plane. A vertex whose `z` is not NaN keeps it. */
 tin_status tin_fit_heights(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
                            double *z);
 

@@ -11,6 +11,9 @@ target_link_libraries(cgal_delaunay PRIVATE ${GMP_LIBRARY} ${MPFR_LIBRARY})
 add_executable(read_csv read_csv.c)
 target_link_libraries(read_csv PRIVATE tinsmith_job)
 
+add_executable(floor floor.c)
+target_link_libraries(floor PRIVATE PkgConfig::GDAL)
+
 add_executable(own_delaunay own_delaunay.c)
 target_link_libraries(own_delaunay PRIVATE tinsmith_core)
 

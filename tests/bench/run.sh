@@ -1,6 +1,7 @@
 #!/bin/bash
 # Prints a table of the manual.
-#   run.sh speed
+#   run.sh speed [CSV...]        a CSV has x, y, z in a planar system
+#   run.sh scale
 #   run.sh quality [CASE...]     a CASE is an input with its options, in one argument
 #   run.sh methods [CASE...] [--picture FILE.png]
 #   run.sh accuracy [CSV...]

@@ -1,98 +1,155 @@
-"""Times tinsmith beside its peers, in turns, and prints medians as a Markdown table."""
+"""Times tinsmith beside its peers, in turns, and prints medians as Markdown tables.
+
+Each CSV has a header and the columns x, y, z, in a planar system. It is timed beside as many
+uniform points.
+"""
 import argparse
-import statistics
-import subprocess
+import os
+import shutil
+import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal
+from measure import (
+    UNINDEXED,
+    cell,
+    clustered,
+    in_turns,
+    print_head,
+    print_row,
+    report_of,
+    save_csv,
+    save_geopackage,
+    time_inside,
+    time_process,
+    time_writer,
+    uniform,
+)
 
-gdal.UseExceptions()
-
-
-def make_inputs(folder, count):
-    random = np.random.default_rng(1)
-    xy = random.uniform(0, 10_000, (count, 2))
-    z = 300 + 50 * np.sin(xy[:, 0] / 900) * np.cos(xy[:, 1] / 700)
-    points = np.column_stack([xy + (500_000, 5_400_000), z])
-    for name, spelling in (("points.csv", "%.3f"), ("long.csv", "%.17g")):
-        np.savetxt(folder / name, points, spelling, ",", header="x,y,z", comments="")
-    points[:, :2].tofile(folder / "points.xy")
-    source = gdal.OpenEx(
-        str(folder / "long.csv"),
-        gdal.OF_VECTOR,
-        open_options=[f"{axis}_POSSIBLE_NAMES={axis}" for axis in "XYZ"] + ["KEEP_GEOM_COLUMNS=NO"],
-    )
-    gdal.VectorTranslate(
-        str(folder / "points.gpkg"),
-        source,
-        options="-a_srs EPSG:25832 -dim XYZ -lco SPATIAL_INDEX=NO",
-    )
+PEER = [sys.executable, Path(__file__).with_name("peer.py")]
+QGIS_POINTS = 100_000
 
 
-def printed_numbers(*command):
-    return [float(word) for word in subprocess.check_output(command).split()]
-
-
-def time_process(output, *command):
-    """Seconds of the whole process, and its peak memory in MB."""
+def time_qgis(source, output):
     output.unlink(missing_ok=True)
-    start = time.perf_counter()
-    timed = ["/usr/bin/time", "-f", "%M", "-o", "/dev/stdout", *command, output]
-    (kibibytes,) = printed_numbers(*timed)
-    return [time.perf_counter() - start, kibibytes * 1024 / 1e6]
+    environment = {
+        **os.environ,
+        "QT_QPA_PLATFORM": "offscreen",
+        "HOME": str(source.parent),
+        "PATH": "/usr/bin:/bin",
+    }
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+    command = [
+        program,
+        "run",
+        "qgis:delaunaytriangulation",
+        "--",
+        f"INPUT={source}",
+        f"OUTPUT={output}",
+    ]
+    return time_process(*command, env=environment)[:2]
+
+
+def compare_builds(build, folder, title, points, runs, with_slow_peers=True):
+    source = save_geopackage(folder / f"{title}{len(points)}.gpkg", points)
+    program, peers, output = build / "tinsmith", build / "tests/bench", folder / "tin.gpkg"
+    triangles = report_of(program, source)["mesh"]["triangles"]
+    xy = source.with_suffix(".xy")
+    own, floor, cgal = in_turns(
+        runs,
+        [
+            lambda: time_writer(output, program, "build", *UNINDEXED, source),
+            lambda: time_writer(output, peers / "floor", source, triangles),
+            lambda: time_inside(peers / "cgal_delaunay", xy),
+        ],
+    )
+    slow = (
+        in_turns(
+            3 if with_slow_peers else 0,
+            [
+                lambda: time_inside(*PEER, "qhull", xy),
+                lambda: time_inside(*PEER, "geos", xy),
+                (lambda: time_qgis(source, output)) if len(points) == QGIS_POINTS else None,
+            ],
+        )
+        or [None] * 3
+    )
+    print_row(
+        title, f"{len(points):,}", *map(cell, [own, floor, cgal, *slow]), f"{own[0] / cgal[0]:.2f}"
+    )
+    return source
+
+
+def compare_others(build, source, points, runs):
+    program, peers, xy = build / "tinsmith", build / "tests/bench", source.with_suffix(".xy")
+    short = save_csv(source.with_name("short.csv"), points, "%.3f")
+    cgal, threaded, single, *reading = in_turns(
+        runs,
+        [
+            lambda: time_inside(peers / "cgal_delaunay", xy),
+            lambda: time_inside(peers / "own_delaunay", xy, 0),
+            lambda: time_inside(peers / "own_delaunay", xy, 1),
+            lambda: time_inside(peers / "read_csv", short),
+            lambda: time_inside(peers / "read_csv", source.with_suffix(".csv")),
+        ],
+    )
+    raster = source.with_suffix(".tif")
+    fit, grid = in_turns(
+        3,
+        [
+            lambda: time_writer(raster, program, "fit", "-ts", 2000, 2000, source),
+            lambda: time_writer(
+                raster, "gdal_grid", "-a", "linear", "-outsize", 2000, 2000, source
+            ),
+        ],
+    )
+    print_head("Task", "tinsmith", "Peer", "Over the peer's time")
+    for cores, own in ("all cores", threaded), ("one core", single):
+        print_row(
+            f"Plain Delaunay in memory, {cores}",
+            cell(own),
+            f"CGAL {cell(cgal)}",
+            f"{own[0] / cgal[0]:.2f}",
+        )
+    print_row(
+        "`fit` to 2000 × 2000 cells",
+        cell(fit),
+        f"`gdal_grid -a linear` {cell(grid)}",
+        f"{fit[0] / grid[0]:.2f}",
+    )
+    for digits, (ours, theirs, _) in zip(("3 decimals", "17 digits"), reading):
+        print_row(
+            f"Reading CSV, {digits}",
+            f"{ours:.2f} s",
+            f"GDAL {theirs:.2f} s",
+            f"{ours / theirs:.2f}",
+        )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
+    parser.add_argument("sets", metavar="CSV", nargs="*", type=Path)
     parser.add_argument("--points", type=int, default=1_000_000)
-    parser.add_argument("--runs", type=int, default=7)
+    parser.add_argument("--runs", type=int, default=11)
     options = parser.parse_args()
-    peers = options.build / "tests" / "bench"
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        make_inputs(folder, options.points)
-        program, source = options.build / "tinsmith", ["-q", folder / "points.gpkg"]
-        runs = [
-            time_process(folder / "tin.gpkg", program, "build", "-lco", "SPATIAL_INDEX=NO", *source)
-            + printed_numbers(peers / "cgal_delaunay", folder / "points.xy")
-            + printed_numbers(peers / "own_delaunay", folder / "points.xy", "0")
-            + printed_numbers(peers / "own_delaunay", folder / "points.xy", "1")
-            + printed_numbers(peers / "read_csv", folder / "points.csv")
-            + printed_numbers(peers / "read_csv", folder / "long.csv")
-            for _ in range(options.runs)
-        ]
-        size, linear = ["2000", "2000"], ["gdal_grid", "-a", "linear"]
-        grids = [
-            time_process(folder / "fit.tif", program, "fit", "-ts", *size, *source)
-            + time_process(folder / "grid.tif", *linear, "-outsize", *size, *source)
-            for _ in range(options.runs // 2)
-        ]
-    build, memory, cgal, threaded, single, *reading = map(statistics.median, zip(*runs))
-    fit, fit_memory, grid, grid_memory = map(statistics.median, zip(*grids))
-    print("| Task | tinsmith | Peer | Ratio |\n|---|---|---|---|")
-    print(
-        f"| `build`, whole process | {build:.2f} s, {memory:.0f} MB | CGAL {cgal:.2f} s "
-        f"| {build / cgal:.2f} times as long |"
-    )
-    for cores, seconds in (("all cores", threaded), ("one core", single)):
-        print(
-            f"| Plain Delaunay in memory, {cores} | {seconds:.2f} s | CGAL {cgal:.2f} s "
-            f"| {seconds / cgal:.2f} times as long |"
+
+        def compare(title, points, **more):
+            return compare_builds(options.build, Path(name), title, points, options.runs, **more)
+
+        print_head(
+            "Data", "Points", "`build`", "Floor", "CGAL", "Qhull", "GEOS", "QGIS", "Over CGAL"
         )
-    print(
-        f"| `fit` to 2000 × 2000 cells | {fit:.1f} s, {fit_memory:.0f} MB "
-        f"| `gdal_grid -a linear` {grid:.1f} s, {grid_memory:.0f} MB "
-        f"| {fit / grid:.2f} times as long |"
-    )
-    for digits, ours, theirs in (("3 decimals", *reading[:2]), ("17 digits", *reading[2:])):
-        print(
-            f"| Reading CSV, {digits} | {ours:.2f} s | GDAL {theirs:.2f} s "
-            f"| {theirs / ours:.1f} times as fast |"
-        )
+        source = compare("Uniform", uniform(options.points))
+        compare("Clustered", clustered(options.points))
+        compare("Uniform", uniform(QGIS_POINTS))
+        for path in options.sets:
+            points = np.loadtxt(path, delimiter=",", skiprows=1)
+            compare(path.stem, points)
+            compare("Uniform", uniform(len(points)), with_slow_peers=False)
+        compare_others(options.build, source, uniform(options.points), options.runs)
 
 
 if __name__ == "__main__":

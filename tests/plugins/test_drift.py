@@ -13,14 +13,14 @@ NOT_IN_QGIS = TERMINAL | {"-sql", "-a_srs", "-overwrite", "-update"}
 # The chosen layers tell these.
 NOT_IN_QGIS |= {"-layer", "--tin-layer", "--at-layer", "--at-columns"}
 NOT_IN_QGIS |= {"--domain-layer", "--breaklines-layer"}
-COMMANDS = re.findall(r"^  tinsmith (\w+) .*\[options\]", run("--help").stdout.decode(), re.M)
+COMMANDS = re.findall(r"^  tinsmith ([a-z ]+) .*\[options\]", run("--help").stdout.decode(), re.M)
 
 
 def options_of(command):
     """Each option with the word for its argument."""
-    listing = run(command, "--help").stdout.decode()
+    listing = run(*command.split(), "--help").stdout.decode()
     found = dict(re.findall(r"^  (-\S+) ?(\S*)", listing, re.M))
-    assert "--max-degree" in found
+    assert "--threads" in found
     return found
 
 
@@ -48,12 +48,13 @@ def test_the_manual_page():
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_completion_of_options_and_choices(command):
-    assert command in complete("")
+    words = command.split()
+    assert words[-1] in complete(*words[:-1], "")
     options = options_of(command)
-    assert complete(command, "-") == list(options)
+    assert complete(*words, "-") == list(options)
     for flag, argument in options.items():
         if re.fullmatch(r"[a-z]+(\|[a-z\d]+)+", argument):
-            assert complete(command, flag, "") == argument.split("|")
+            assert complete(*words, flag, "") == argument.split("|")
 
 
 @pytest.mark.parametrize(
@@ -93,7 +94,7 @@ def test_the_driver():
     assert offered["DUPLICATES"] == options["--duplicates"].split("|")
 
 
-@pytest.mark.parametrize("command", [name for name in COMMANDS if name != "info"])
+@pytest.mark.parametrize("command", [n for n in COMMANDS if n != "info" and "tile" not in n])
 def test_the_provider(processing, command):
     provider = QgsApplication.processingRegistry().providerById("tinsmith")
     algorithms = [found for found in provider.algorithms() if found.name().startswith(command)]

@@ -71,11 +71,12 @@ def installed(request, made):
         yield in_prefix(made / "unpacked/usr")
     else:
         as_root = ["sudo"] if os.geteuid() else []
+        system = {"PATH": "/usr/sbin:/usr/bin:/sbin:/bin"}
         try:
-            call(*as_root, "dpkg", "--install", made / "tinsmith.deb")
+            call(*as_root, "dpkg", "--install", made / "tinsmith.deb", env=system)
             yield Installation(Path("/usr"), library_folder(Path("/usr")), {"PATH": "/usr/bin"})
         finally:
-            call(*as_root, "dpkg", "--purge", "tinsmith")
+            call(*as_root, "dpkg", "--purge", "tinsmith", env=system)
         assert not Path("/usr/share/qgis/python/plugins/tinsmith").exists()
 
 
@@ -138,6 +139,10 @@ def test_the_manual_page_and_completion_are_found(installed, environment):
     [
         ("qgis.md", ["qgis.gpkg"]),
         ("gdal.md", ["piped.gpkg", "cells.shp", "meshes/jacksboro.fgb", "tins/jacksboro.gpkg"]),
+        ("domain.md", ["plot.gpkg", "creased.gpkg", "open.gpkg"]),
+        ("triangulate.md", ["through.gpkg", "delaunay.gpkg"]),
+        ("fit.md", ["dem.tif", "shade.tif"]),
+        ("tiles.md", ["tiled.gpkg", "staged.gpkg", "dask.gpkg"]),
         ("library.md", ["hill", "build-hill/hill"]),
     ],
 )

@@ -31,7 +31,7 @@ static tin_coordinates points_of(const tin_input *input, const tin_source *sourc
                              source->count};
 }
 
-static void scale_heights(tin_coordinates points, double factor) {
+void tin_scale_heights(tin_coordinates points, double factor) {
     for (size_t i = 0; i < points.count && factor != 1; i++)
         points.z[i] *= factor;
 }
@@ -49,10 +49,28 @@ static void account_for_skipped(tin_input *input, const tin_source *source) {
     }
 }
 
-static tin_status read_one(tin_input *input, tin_source *source, tin_crs assigned) {
+static tin_status spool_source(tin_input *input, tin_source *source, tin_spool *spool) {
+    tin_samples *samples = &input->samples;
+    spool->input = (size_t)(source - input->sources);
+    samples->spool = spool;
+    TIN_TRY(tin_read_source(samples, source));
+    samples->spool = NULL;
+    spool->kept = spool->count;
+    source->spooled = source->count;
+    samples->count = source->first;
+    for (size_t i = 0; i < TIN_DIGEST_SIZE; i++)
+        if (spool->rank[i] < INFINITY)
+            TIN_TRY(tin_samples_add(samples, spool->digest[i].at.x, spool->digest[i].at.y,
+                                    spool->digest[i].z, 0));
+    source->count = samples->count - source->first;
+    return TIN_OK;
+}
+
+static tin_status read_one(tin_input *input, tin_source *source, tin_crs assigned,
+                           tin_spool *spool) {
     tin_session *session = input->samples.session;
     TIN_TRY(tin_report_progress(session->context, "read", 0));
-    TIN_TRY(tin_read_source(&input->samples, source));
+    TIN_TRY(spool ? spool_source(input, source, spool) : tin_read_source(&input->samples, source));
     account_for_skipped(input, source);
     if (assigned) {
         tin_crs_free(source->crs);
@@ -65,12 +83,10 @@ static tin_status read_one(tin_input *input, tin_source *source, tin_crs assigne
         return TIN_OK;
     }
     const tin_coordinates points = points_of(input, source);
-    tin_warn_of_nodata(session, source->path, points);
-    scale_heights(points, input->samples.options->z_factor);
     TIN_TRY(tin_source_settle_crs(session, source, points));
-    const tin_box box = tin_extent_of(points);
-    if (!tin_crs_is_geographic(source->crs) || box.high.x - box.low.x < 180)
-        tin_warn_of_strays(session, source->path, points);
+    if (!spool)
+        tin_warn_of_suspects(session, source->path, source->crs, points);
+    tin_scale_heights(points, input->samples.options->z_factor);
     return TIN_OK;
 }
 
@@ -129,7 +145,7 @@ static void convert_heights(const tin_input *input, const tin_source *source,
     const double wanted = to > 0 ? to : tin_crs_map_unit(input->working);
     const double likely = tin_crs_map_unit(source->crs);
     if (from > 0 && to == 0 && from != wanted) {
-        scale_heights(points, from / wanted);
+        tin_scale_heights(points, from / wanted);
         tin_say(session, TIN_NOTE, "%s: heights are multiplied by %.10g, into the unit of %s",
                 source->path, from / wanted, tin_crs_describe(input->working).text);
     } else if (from == 0 && fabs(likely / wanted - 1) > 1e-4 &&
@@ -204,6 +220,14 @@ static tin_status make_sites(tin_input *input, bool needs_no_samples) {
         TIN_TRY(fall_back_on_corners(input));
     TIN_TRY(tin_sites_create(context, s->x, s->y, s->z, s->count, &options, &input->sites));
     tin_samples_drop_coordinates(s);
+    const tin_sites *sites = input->sites;
+    input->account = (tin_account){s->count,
+                                   tin_sites_outside(sites),
+                                   tin_sites_merged(sites),
+                                   tin_sites_count(sites),
+                                   tin_sites_largest_spread(sites, NULL),
+                                   tin_sites_hull_area(sites),
+                                   tin_sites_diameter(sites, NULL)};
     if (tin_sites_outside(input->sites) > 0)
         tin_say(s->session, TIN_NOTE, "%zu samples lie outside the domain, and are left out",
                 tin_sites_outside(input->sites));
@@ -250,8 +274,8 @@ tin_status tin_input_read(tin_session *session, const tin_input_request *request
     tin_status status = TIN_OK;
     for (size_t i = 0; i < count && status == TIN_OK; i++) {
         input->sources[i].path = request->paths[i];
-        status =
-            tin_blame(session, request->paths[i], read_one(input, &input->sources[i], assigned));
+        status = tin_blame(session, request->paths[i],
+                           read_one(input, &input->sources[i], assigned, request->spool));
     }
     tin_crs_free(assigned);
     TIN_TRY(status);
@@ -260,6 +284,8 @@ tin_status tin_input_read(tin_session *session, const tin_input_request *request
                                                "there are no samples: 0 read, %zu skipped",
                                                tin_tally_total(&input->skipped)));
     TIN_TRY(unite(input, request));
+    if (request->spool)
+        return TIN_OK;
     TIN_TRY(tin_input_read_lines(input, request));
     return tin_input_blame(input, make_sites(input, request->needs_no_samples));
 }

@@ -3,6 +3,18 @@
 #define TIN_GIS_READ_INPUT_H
 
 #include "gis/read/drawing.h"
+#include "tiling/survey.h"
+
+/* What became of the samples, and what reports tell of the sites. */
+typedef struct tin_account {
+    size_t read;
+    size_t outside;
+    size_t merged;
+    size_t sites;
+    double largest_spread;
+    double hull_area;
+    double diameter;
+} tin_account;
 
 typedef struct tin_input {
     tin_samples samples; /* once there are sites, only its count and ids are left */
@@ -15,6 +27,7 @@ typedef struct tin_input {
     tin_drawing breaklines;
     tin_constraints *constraints; /* NULL if both are empty */
     tin_sites *sites;
+    tin_account account;
 } tin_input;
 
 typedef struct tin_input_request {
@@ -26,11 +39,17 @@ typedef struct tin_input_request {
     tin_crs fixed_crs;
     char **metadata;       /* that TIN's; its lines stand in for those that are not given */
     bool needs_no_samples; /* a domain's own heights will do */
+    tin_spool *spool;      /* takes the samples; the input then has no sites and no lines */
 } tin_input_request;
 
 /* Clear the input even after a failure. */
 tin_status tin_input_read(tin_session *session, const tin_input_request *request, tin_input *input);
 void tin_input_clear(tin_input *input);
+
+/* Brings the spooled samples into the working CRS, and shows them to the survey. */
+tin_status tin_input_replay(const tin_input *input, const tin_spool *spool, tin_survey *survey);
+
+void tin_scale_heights(tin_coordinates points, double factor);
 
 /* The samples' sources, and then those of the lines; NULL after the last. */
 const tin_source *tin_input_source(const tin_input *input, size_t index);

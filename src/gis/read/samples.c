@@ -11,16 +11,17 @@ enum {
 
 tin_status tin_samples_expect(const tin_samples *samples, double count) {
     tin_context *context = samples->session->context;
-    const double total = (double)samples->count + count;
+    const double total = samples->spool ? 0 : (double)samples->count + count;
     const double memory = (double)CPLGetUsablePhysicalRAM();
     if (total > TIN_MAX_SAMPLES)
         return tin_fail(context, TIN_ERROR_LIMIT,
-                        "%.0f samples are more than the limit of %d; select a part with -spat",
+                        "%.0f samples are more than the limit of %d; use tinsmith tile, or select "
+                        "a part with -spat",
                         total, TIN_MAX_SAMPLES);
     if (memory > 0 && total * BYTES_PER_SAMPLE > memory)
         return tin_fail(context, TIN_ERROR_LIMIT,
                         "%.0f samples need over %.1f GB of memory, and the limit here is %.1f GB; "
-                        "select a part with -spat",
+                        "use tinsmith tile, or select a part with -spat",
                         total, total * BYTES_PER_SAMPLE / 1e9, memory / 1e9);
     return TIN_OK;
 }
@@ -59,6 +60,11 @@ tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, i
         tin_samples_skip(samples, why, id);
         return TIN_OK;
     }
+    samples->has_height |= z != 0;
+    if (samples->spool) {
+        samples->count++;
+        return tin_spool_add(samples->session->context, samples->spool, (tin_point){x, y}, z, id);
+    }
     if (samples->count == samples->room)
         TIN_TRY(grow(samples));
     const size_t i = samples->count++;
@@ -72,7 +78,10 @@ tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, i
 
 void tin_samples_rewind(tin_samples *samples, size_t first) {
     samples->count = first;
+    samples->has_height = false;
     samples->skipped = (tin_tally){0};
+    if (samples->spool)
+        tin_spool_rewind(samples->spool);
 }
 
 void tin_samples_drop_coordinates(tin_samples *samples) {

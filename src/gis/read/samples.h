@@ -2,6 +2,7 @@
 #ifndef TIN_GIS_READ_SAMPLES_H
 #define TIN_GIS_READ_SAMPLES_H
 
+#include "gis/read/spool.h"
 #include "gis/text/number.h"
 
 /* Strings and lists are borrowed; NULL and NaN mean that an option was not given. */
@@ -51,7 +52,9 @@ typedef struct tin_samples {
     int64_t *id; /* feature id, line number or cell number */
     size_t count;
     size_t room;
-    tin_tally skipped;   /* of the input being read */
+    tin_spool *spool; /* while it is set, samples go there and are only counted here */
+    bool has_height;  /* other than 0; this and the next are of the input being read */
+    tin_tally skipped;
     const char *id_name; /* what its ids are, such as "line" */
 } tin_samples;
 

@@ -15,6 +15,7 @@ typedef struct tin_source {
     bool crs_is_default; /* the format claims it when the file names none */
     size_t first;        /* its samples among those of all inputs */
     size_t count;
+    size_t spooled; /* if they went to a spool; those two are then of its digest */
 } tin_source;
 
 /* Adds the samples of `source->path`, in its own CRS, and fills in the rest of `source`. */

@@ -6,8 +6,21 @@
 #include <cpl_string.h>
 #include <math.h>
 
+uint64_t tin_triangle_hash(const double corners[9]) {
+    uint64_t sum = 0;
+    for (const double *p = corners; p < corners + 9; p += 3)
+        sum += tin_scramble(tin_point_hash((tin_point){p[0], p[1]})) ^
+               tin_point_hash((tin_point){p[2], 0});
+    return tin_scramble(sum);
+}
+
 tin_status tin_stored_add(tin_stored *tin, const double corners[9]) {
     tin_context *context = tin->session->context;
+    tin->hash += tin_triangle_hash(corners);
+    if (tin->keeps_no_corners) {
+        tin->count++;
+        return tin_check_cancel(context);
+    }
     if (tin->count == tin->room) {
         const size_t room = 2 * tin->room + 1024;
         TIN_TRY(tin_resize(context, &tin->corners, 9 * room));
@@ -84,7 +97,8 @@ static tin_status read_layer(tin_stored *tin, GDALDatasetH dataset, const char *
     load_sidecar(tin, path, OGR_L_GetName(layer));
     load_sidecar(tin, path, NULL);
     TIN_TRY(tin_metadata_check(session->context, tin->metadata));
-    const int count_field = OGR_L_FindFieldIndex(layer, "n_samples", TRUE);
+    const int count_field =
+        tin->keeps_no_corners ? -1 : OGR_L_FindFieldIndex(layer, "n_samples", TRUE);
     if (count_field >= 0)
         TIN_TRY(tin_resize(session->context, &tin->claimed, 1));
     tin_gdal_forget(session);
@@ -102,7 +116,7 @@ static tin_status read_layer(tin_stored *tin, GDALDatasetH dataset, const char *
 
 tin_status tin_stored_read(tin_session *session, const char *path, const char *layer,
                            tin_stored *tin) {
-    *tin = (tin_stored){.session = session};
+    tin->session = session;
     if (strlen(path) > TIN_MAX_PATH_BYTES)
         return tin_fail(session->context, TIN_ERROR_LIMIT, "the path is too long");
     /* The sidecar of a gzipped file is named after what is inside. */

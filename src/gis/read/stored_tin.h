@@ -11,13 +11,16 @@ typedef struct tin_stored {
     uint32_t *claimed; /* n_samples, or NULL */
     size_t count;
     size_t room;
+    bool keeps_no_corners;
+    uint64_t hash; /* the sum of tin_triangle_hash */
     char **metadata;
     bool has_own_metadata; /* in the file itself, and so true to its CRS */
     tin_crs crs;           /* of the corners */
     bool was_transformed;
 } tin_stored;
 
-/* `layer` may be NULL. Clear the TIN even after a failure. */
+/* The TIN starts zeroed, but for `keeps_no_corners`. `layer` may be NULL. Clear the TIN even after
+ * a failure. */
 tin_status tin_stored_read(tin_session *session, const char *path, const char *layer,
                            tin_stored *tin);
 void tin_stored_clear(tin_stored *tin);
@@ -27,6 +30,9 @@ tin_status tin_stored_to_working_crs(tin_stored *tin, char **metadata);
 
 tin_status tin_stored_judge(tin_stored *tin, const tin_sites *sites, tin_promises promises,
                             double line_deviation, tin_verdict **verdict);
+
+/* The same in any order of the corners. */
+uint64_t tin_triangle_hash(const double corners[9]);
 
 tin_status tin_stored_add(tin_stored *tin, const double corners[9]);
 

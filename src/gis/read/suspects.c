@@ -28,7 +28,7 @@ static bool is_usual_nodata(double z) {
     return fabs(z) >= 1e20;
 }
 
-void tin_warn_of_nodata(tin_session *session, const char *path, tin_coordinates points) {
+static void warn_of_nodata(tin_session *session, const char *path, tin_coordinates points) {
     double low = INFINITY;
     double high = -INFINITY;
     double extreme[2] = {INFINITY, -INFINITY};
@@ -67,7 +67,7 @@ static void find_bulk(const double *values, size_t count, double *low, double *h
     *high = tin_select(probe, probes, probes - 1 - outer);
 }
 
-void tin_warn_of_strays(tin_session *session, const char *path, tin_coordinates points) {
+static void warn_of_strays(tin_session *session, const char *path, tin_coordinates points) {
     if (points.count < 8)
         return;
     tin_box bulk;
@@ -91,6 +91,20 @@ void tin_warn_of_strays(tin_session *session, const char *path, tin_coordinates 
                 "%s: %zu stray sample%s far from the rest, the farthest at %.15g, %.15g; -spat "
                 "leaves strays out",
                 path, count, count == 1 ? " lies" : "s lie", farthest.x, farthest.y);
+}
+
+static bool spans_half_the_globe(tin_crs crs, tin_coordinates points) {
+    if (!tin_crs_is_geographic(crs))
+        return false;
+    const tin_box box = tin_extent_of(points);
+    return box.high.x - box.low.x >= 180;
+}
+
+void tin_warn_of_suspects(tin_session *session, const char *path, tin_crs crs,
+                          tin_coordinates points) {
+    warn_of_nodata(session, path, points);
+    if (!spans_half_the_globe(crs, points))
+        warn_of_strays(session, path, points);
 }
 
 void tin_warn_of_no_crs(tin_session *session, const char *path, tin_coordinates points) {

@@ -182,9 +182,8 @@ static tin_status read_with_best_heights(reader *r) {
     const bool may_have_z = geometry_may_have_z(r);
     if (may_have_z) {
         TIN_TRY(read_pass(r));
-        for (size_t i = first; i < samples->count; i++)
-            if (samples->z[i] != 0)
-                return TIN_OK;
+        if (samples->has_height)
+            return TIN_OK;
     }
     const bool is_flat = samples->count > first;
     int field = IN_GEOMETRY;

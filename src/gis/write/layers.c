@@ -26,16 +26,20 @@ static void add_ring(OGRGeometryH polygon, const tin_view *view, const uint32_t 
     OGR_G_AddGeometryDirectly(polygon, ring);
 }
 
-static double own_id(const tin_view *view, size_t slot, int detail) {
-    (void)view;
-    (void)detail;
-    return (double)slot + 1;
-}
-
 /* ---- Triangles ---- */
 
 static size_t triangle_count(const tin_view *view) {
     return tin_model_triangle_count(view->model);
+}
+
+static double triangle_id(const tin_view *view, size_t triangle, int detail) {
+    (void)detail;
+    return tin_view_triangle(view, triangle) + 1.0;
+}
+
+static double vertex_id(const tin_view *view, size_t vertex, int detail) {
+    (void)detail;
+    return tin_view_vertex(view, vertex) + 1.0;
 }
 
 static OGRGeometryH triangle_geometry(const tin_view *view, size_t triangle) {
@@ -45,16 +49,22 @@ static OGRGeometryH triangle_geometry(const tin_view *view, size_t triangle) {
 }
 
 static double corner_id(const tin_view *view, size_t triangle, int corner) {
-    return tin_model_triangles(view->model)[3 * triangle + (size_t)corner] + 1.0;
+    return vertex_id(view, tin_model_triangles(view->model)[3 * triangle + (size_t)corner], 0);
 }
 
 static double neighbour_id(const tin_view *view, size_t triangle, int corner) {
-    const uint32_t neighbour = tin_model_neighbour(view->model, triangle, corner);
+    const uint32_t neighbour = tin_view_neighbour(view, triangle, corner);
     return neighbour == TIN_NONE ? NAN : neighbour + 1.0;
 }
 
 static double triangle_value(const tin_view *view, size_t triangle, int value) {
     return tin_model_triangle_value(view->model, triangle, (tin_triangle_value)value);
+}
+
+static double is_delaunay(const tin_view *view, size_t triangle, int detail) {
+    (void)detail;
+    return tin_view_is_delaunay(view, triangle, 0) && tin_view_is_delaunay(view, triangle, 1) &&
+           tin_view_is_delaunay(view, triangle, 2);
 }
 
 static double terrain_value(const tin_view *view, size_t triangle, int what) {
@@ -74,7 +84,7 @@ static bool is_best_effort(const tin_view *view, int detail) {
 }
 
 static const tin_field triangle_fields[] = {
-    {"tri_id", OFTInteger, 0, own_id, NULL},
+    {"tri_id", OFTInteger, 0, triangle_id, NULL},
     {"v1", OFTInteger, 0, corner_id, NULL},
     {"v2", OFTInteger, 1, corner_id, NULL},
     {"v3", OFTInteger, 2, corner_id, NULL},
@@ -85,7 +95,7 @@ static const tin_field triangle_fields[] = {
     {"min_angle", OFTReal, TIN_TRIANGLE_MIN_ANGLE_DEG, triangle_value, NULL},
     {"slope", OFTReal, TIN_DERIVE_SLOPE, terrain_value, NULL},
     {"aspect", OFTReal, TIN_DERIVE_ASPECT, terrain_value, NULL},
-    {"delaunay", OFTInteger, TIN_TRIANGLE_DELAUNAY, triangle_value, NULL},
+    {"delaunay", OFTInteger, 0, is_delaunay, NULL},
     {"n_samples", OFTInteger, TIN_TRIANGLE_SITES, triangle_value, has_counts},
     {"rmse", OFTReal, TIN_TRIANGLE_RMSE, triangle_value, has_counts},
     {"max_err", OFTReal, TIN_TRIANGLE_MAX_ERROR, triangle_value, has_counts},
@@ -96,20 +106,18 @@ static const tin_field triangle_fields[] = {
 
 /* ---- Vertices ---- */
 
-static size_t vertex_count(const tin_view *view) {
-    return view->vertices.count;
-}
-
 static OGRGeometryH vertex_geometry(const tin_view *view, size_t vertex) {
     return point_at(&view->vertices, vertex);
 }
 
 static double vertex_value(const tin_view *view, size_t vertex, int value) {
+    if (view->piece && value == TIN_VERTEX_ON_BORDER)
+        return view->piece->part->vertex[vertex].on_border;
     return tin_model_vertex_value(view->model, vertex, (tin_vertex_value)value);
 }
 
 static const tin_field vertex_fields[] = {
-    {"vertex_id", OFTInteger, 0, own_id, NULL},
+    {"vertex_id", OFTInteger, 0, vertex_id, NULL},
     {"degree", OFTInteger, TIN_VERTEX_DEGREE, vertex_value, NULL},
     {"on_border", OFTInteger, TIN_VERTEX_ON_BORDER, vertex_value, NULL},
     {"is_sample", OFTInteger, TIN_VERTEX_IS_SAMPLE, vertex_value, NULL},
@@ -126,17 +134,18 @@ static double end_id(const tin_view *view, size_t slot, int end) {
 }
 
 static OGRGeometryH edge_geometry(const tin_view *view, size_t slot) {
-    if (tin_model_neighbour(view->model, slot / 3, (int)(slot % 3)) < slot / 3)
+    if (tin_view_neighbour(view, slot / 3, (int)(slot % 3)) < tin_view_triangle(view, slot / 3))
         return NULL;
     OGRGeometryH line = OGR_G_CreateGeometry(wkbLineString25D);
-    for (int end = 0; end < 2; end++)
-        add_point(line, &view->vertices, (size_t)end_id(view, slot, end) - 1);
+    for (size_t end = 1; end <= 2; end++)
+        add_point(line, &view->vertices,
+                  tin_model_triangles(view->model)[slot - slot % 3 + (slot + end) % 3]);
     return line;
 }
 
 static double edge_is_delaunay(const tin_view *view, size_t slot, int detail) {
     (void)detail;
-    return tin_model_edge_is_delaunay(view->model, slot / 3, (int)(slot % 3));
+    return tin_view_is_delaunay(view, slot / 3, (int)(slot % 3));
 }
 
 static double edge_is_breakline(const tin_view *view, size_t slot, int detail) {
@@ -163,7 +172,8 @@ static OGRGeometryH site_geometry(const tin_view *view, size_t site) {
 
 static double site_value(const tin_view *view, size_t site, int value) {
     const double found = tin_model_site_value(view->model, site, (tin_site_value)value);
-    return value == TIN_SITE_TRIANGLE ? found + 1 : found;
+    return value == TIN_SITE_TRIANGLE && !isnan(found) ? triangle_id(view, (size_t)found, 0)
+                                                       : found;
 }
 
 enum {
@@ -173,6 +183,10 @@ enum {
 
 static double source_id(const tin_view *view, size_t site, int which) {
     const tin_input *input = view->input;
+    if (view->piece) {
+        const int64_t tag = view->piece->part->sample[site].tag;
+        return which == SOURCE_FEATURE ? tin_tag_id(tag) : (double)tin_tag_input(tag) + 1;
+    }
     const uint32_t row = tin_sites_rows(input->sites)[site];
     if (which == SOURCE_FEATURE)
         return (double)input->samples.id[row];
@@ -195,10 +209,14 @@ static const tin_field site_fields[] = {
 /* ---- Boundary: a slot is a ring, and each shell makes a polygon with the holes after it ---- */
 
 static size_t ring_count(const tin_view *view) {
+    if (view->piece)
+        return view->outline ? (size_t)OGR_G_GetGeometryCount(view->outline) : 0;
     return tin_model_ring_count(view->model);
 }
 
 static OGRGeometryH part_geometry(const tin_view *view, size_t shell) {
+    if (view->piece)
+        return OGR_G_Clone(OGR_G_GetGeometryRef(view->outline, (int)shell));
     size_t length = 0;
     bool is_hole = false;
     const uint32_t *ring = tin_model_ring(view->model, shell, &length, &is_hole);
@@ -232,7 +250,7 @@ static OGRGeometryH cell_geometry(const tin_view *view, size_t slot) {
 }
 
 static double cell_vertex_id(const tin_view *view, size_t slot, int detail) {
-    return own_id(view, view->cells.cell[slot].vertex, detail);
+    return vertex_id(view, view->cells.cell[slot].vertex, detail);
 }
 
 static const tin_field cell_fields[] = {
@@ -253,7 +271,7 @@ static bool has_coefficient(const tin_view *view, int place) {
     { "c" #n, OFTReal, (n)-1, coefficient, has_coefficient }
 
 static const tin_field patch_fields[] = {
-    {"tri_id", OFTInteger, 0, own_id, NULL},
+    {"tri_id", OFTInteger, 0, triangle_id, NULL},
     {"fit_deg", OFTInteger, TIN_TRIANGLE_FIT_DEGREE, triangle_value, NULL},
     COEFFICIENT(1),
     COEFFICIENT(2),
@@ -282,7 +300,7 @@ static const tin_field patch_fields[] = {
 
 const tin_layer tin_layers[TIN_LAYER_KINDS] = {
     {"triangles", wkbPolygon25D, triangle_count, triangle_geometry, FIELDS(triangle_fields), false},
-    {"vertices", wkbPoint25D, vertex_count, vertex_geometry, FIELDS(vertex_fields), false},
+    {"vertices", wkbPoint25D, tin_view_own_vertices, vertex_geometry, FIELDS(vertex_fields), false},
     {"edges", wkbLineString25D, corner_count, edge_geometry, FIELDS(edge_fields), false},
     {"samples", wkbPoint25D, site_count, site_geometry, FIELDS(site_fields), false},
     {"boundary", wkbPolygon, ring_count, part_geometry, NULL, 0, false},

@@ -4,6 +4,7 @@
 
 #include "gis/promises.h"
 #include "gis/read/input.h"
+#include "tiling/piece.h"
 
 #include <ogr_api.h>
 
@@ -32,8 +33,22 @@ typedef struct tin_cells {
     tin_coordinates corners;
 } tin_cells;
 
+typedef struct tin_view tin_view;
+
+/* Serves a TIN that is too large for memory, a part at a time. */
+typedef struct tin_series {
+    /* Replaces `*part` by the next, or by NULL after the last. The one after NULL is the first. */
+    tin_status (*step)(struct tin_series *series, const tin_view **part);
+    tin_status status; /* of the first step that failed */
+    size_t vertex_count;
+    size_t triangle_count;
+} tin_series;
+
 /* A model as it is written: in the output CRS. It borrows the model, the input and the promises. */
-typedef struct tin_view {
+struct tin_view {
+    tin_series *series;     /* if it is set, only its parts have a model and the arrays */
+    const tin_piece *piece; /* set in such a part */
+    OGRGeometryH outline;   /* the boundary layer's polygons, in the last of them */
     const tin_model *model;
     const tin_input *input;
     const tin_promises *promises;
@@ -43,7 +58,23 @@ typedef struct tin_view {
     tin_coordinates sites; /* these three are empty unless their layers were asked for */
     tin_cells cells;
     double *patches; /* tin_view_patch_size coefficients for each triangle; NaN fills up */
-} tin_view;
+};
+
+/* Steps from NULL through the parts of a view, which may be its own only part. A loop that ends
+ * because of a failure leaves that in tin_view_status. */
+bool tin_view_next(const tin_view *view, const tin_view **part);
+tin_status tin_view_status(const tin_view *view);
+
+/* Of the whole TIN. */
+size_t tin_view_vertex_count(const tin_view *view);
+size_t tin_view_triangle_count(const tin_view *view);
+
+/* Of a part: how many of its first vertices are no other's, and its indices in the whole TIN. */
+size_t tin_view_own_vertices(const tin_view *part);
+uint32_t tin_view_vertex(const tin_view *part, size_t vertex);
+uint32_t tin_view_triangle(const tin_view *part, size_t triangle);
+uint32_t tin_view_neighbour(const tin_view *part, size_t triangle, int corner);
+bool tin_view_is_delaunay(const tin_view *part, size_t triangle, int corner);
 
 /* Clear the view even after a failure. */
 tin_status tin_view_create(tin_session *session, const tin_input *input, const tin_model *model,

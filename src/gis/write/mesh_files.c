@@ -6,14 +6,43 @@
 #include <math.h>
 #include <time.h>
 
-static void print_position(FILE *file, double first, double second, double z) {
-    fprintf(file, "%s %s %s", tin_exact_digits(first).text, tin_exact_digits(second).text,
-            tin_exact_digits(z).text);
+/* What stands about the values of one vertex or triangle. */
+typedef struct line_form {
+    const char *lead;
+    const char *gap; /* after its number; NULL if it has none */
+    const char *end;
+} line_form;
+
+static void print_lead(FILE *file, line_form form, uint32_t index) {
+    fputs(form.lead, file);
+    if (form.gap)
+        fprintf(file, "%u%s", index + 1, form.gap);
 }
 
-static void print_corners(FILE *file, const tin_view *view, size_t triangle) {
-    const uint32_t *vertex = tin_model_triangles(view->model) + 3 * triangle;
-    fprintf(file, "%u %u %u", vertex[0] + 1, vertex[1] + 1, vertex[2] + 1);
+static void print_vertices(FILE *file, const tin_view *view, line_form form, bool northing_first) {
+    for (const tin_view *part = NULL; tin_view_next(view, &part);) {
+        const tin_coordinates *v = &part->vertices;
+        for (size_t i = 0; i < tin_view_own_vertices(part); i++) {
+            print_lead(file, form, tin_view_vertex(part, i));
+            fprintf(file, "%s %s %s%s", tin_exact_digits((northing_first ? v->y : v->x)[i]).text,
+                    tin_exact_digits((northing_first ? v->x : v->y)[i]).text,
+                    tin_exact_digits(v->z[i]).text, form.end);
+        }
+    }
+}
+
+static uint32_t corner_of(const tin_view *part, size_t triangle, size_t corner) {
+    return tin_view_vertex(part, tin_model_triangles(part->model)[3 * triangle + corner]);
+}
+
+static void print_triangles(FILE *file, const tin_view *view, line_form form) {
+    for (const tin_view *part = NULL; tin_view_next(view, &part);) {
+        for (size_t t = 0; t < tin_model_triangle_count(part->model); t++) {
+            print_lead(file, form, tin_view_triangle(part, t));
+            fprintf(file, "%u %u %u%s", corner_of(part, t, 0) + 1, corner_of(part, t, 1) + 1,
+                    corner_of(part, t, 2) + 1, form.end);
+        }
+    }
 }
 
 /* A name on a line of its own kind: it can neither end the line nor close its quotes. */
@@ -40,74 +69,66 @@ static void print_crs(FILE *file, const char *lead, tin_crs crs) {
 }
 
 void tin_write_2dm(FILE *file, const tin_view *view, const char *name) {
-    const tin_coordinates *v = &view->vertices;
     fputs("MESH2D\nMESHNAME \"", file);
     print_name(file, name);
     fputs("\"\n", file);
-    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
-        fprintf(file, "E3T %zu ", t + 1);
-        print_corners(file, view, t);
-        fputs(" 1\n", file);
-    }
-    for (size_t i = 0; i < v->count; i++) {
-        fprintf(file, "ND %zu ", i + 1);
-        print_position(file, v->x[i], v->y[i], v->z[i]);
-        fputc('\n', file);
-    }
+    print_triangles(file, view, (line_form){"E3T ", " ", " 1\n"});
+    print_vertices(file, view, (line_form){"ND ", " ", "\n"}, false);
 }
 
 void tin_write_obj(FILE *file, const tin_view *view, const char *name) {
-    const tin_coordinates *v = &view->vertices;
     print_crs(file, "#", view->crs);
     fputs("o ", file);
     print_name(file, name);
-    for (size_t i = 0; i < v->count; i++) {
-        fputs("\nv ", file);
-        print_position(file, v->x[i], v->y[i], v->z[i]);
-    }
-    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
-        fputs("\nf ", file);
-        print_corners(file, view, t);
-    }
     fputc('\n', file);
+    print_vertices(file, view, (line_form){"v ", NULL, "\n"}, false);
+    print_triangles(file, view, (line_form){"f ", NULL, "\n"});
+}
+
+static void print_face(FILE *file, const tin_view *part, size_t triangle, const char *name) {
+    const tin_coordinates *v = &part->vertices;
+    fputs("  0\n3DFACE\n  8\n", file);
+    for (const char *at = name; *at; at++)
+        fputc(*at < ' ' || *at > '~' || strchr("<>/\\\":;?*|=`',", *at) ? '_' : *at, file);
+    fputc('\n', file);
+    for (size_t corner = 0; corner < 4; corner++) { /* a triangle repeats its last */
+        const uint32_t i = tin_model_triangles(part->model)[3 * triangle + MIN(corner, 2)];
+        fprintf(file, " 1%zu\n%s\n 2%zu\n%s\n 3%zu\n%s\n", corner, tin_exact_digits(v->x[i]).text,
+                corner, tin_exact_digits(v->y[i]).text, corner, tin_exact_digits(v->z[i]).text);
+    }
 }
 
 /* 3D faces, which CAD programs take as a surface. GDAL's driver has none, and rounds. */
 void tin_write_dxf(FILE *file, const tin_view *view, const char *name) {
-    const tin_coordinates *v = &view->vertices;
     fputs("  0\nSECTION\n  2\nHEADER\n  9\n$ACADVER\n  1\nAC1009\n  0\nENDSEC\n  0\nSECTION\n  "
           "2\nENTITIES\n",
           file);
-    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
-        fputs("  0\n3DFACE\n  8\n", file);
-        for (const char *at = name; *at; at++)
-            fputc(*at < ' ' || *at > '~' || strchr("<>/\\\":;?*|=`',", *at) ? '_' : *at, file);
-        fputc('\n', file);
-        for (size_t corner = 0; corner < 4; corner++) { /* a triangle repeats its last */
-            const uint32_t i = tin_model_triangles(view->model)[3 * t + MIN(corner, 2)];
-            fprintf(file, " 1%zu\n%s\n 2%zu\n%s\n 3%zu\n%s\n", corner,
-                    tin_exact_digits(v->x[i]).text, corner, tin_exact_digits(v->y[i]).text, corner,
-                    tin_exact_digits(v->z[i]).text);
-        }
-    }
+    for (const tin_view *part = NULL; tin_view_next(view, &part);)
+        for (size_t t = 0; t < tin_model_triangle_count(part->model); t++)
+            print_face(file, part, t, name);
     fputs("  0\nENDSEC\n  0\nEOF\n", file);
 }
 
 void tin_write_ply(FILE *file, const tin_view *view, const char *name) {
-    const tin_coordinates *v = &view->vertices;
-    const size_t triangles = tin_model_triangle_count(view->model);
     (void)name;
     fprintf(file, "ply\nformat binary_%s_endian 1.0\n", CPL_IS_LSB ? "little" : "big");
     print_crs(file, "comment", view->crs);
     fprintf(file,
             "element vertex %zu\nproperty double x\nproperty double y\nproperty double z\n"
             "element face %zu\nproperty list uchar int vertex_indices\nend_header\n",
-            v->count, triangles);
-    for (size_t i = 0; i < v->count; i++)
-        fwrite((double[]){v->x[i], v->y[i], v->z[i]}, sizeof(double), 3, file);
-    for (size_t t = 0; t < triangles; t++) {
-        fputc(3, file);
-        fwrite(tin_model_triangles(view->model) + 3 * t, sizeof(uint32_t), 3, file);
+            tin_view_vertex_count(view), tin_view_triangle_count(view));
+    for (const tin_view *part = NULL; tin_view_next(view, &part);) {
+        const tin_coordinates *v = &part->vertices;
+        for (size_t i = 0; i < tin_view_own_vertices(part); i++)
+            fwrite((double[]){v->x[i], v->y[i], v->z[i]}, sizeof(double), 3, file);
+    }
+    for (const tin_view *part = NULL; tin_view_next(view, &part);) {
+        for (size_t t = 0; t < tin_model_triangle_count(part->model); t++) {
+            fputc(3, file);
+            fwrite(
+                (uint32_t[]){corner_of(part, t, 0), corner_of(part, t, 1), corner_of(part, t, 2)},
+                sizeof(uint32_t), 3, file);
+        }
     }
 }
 
@@ -135,7 +156,6 @@ static void print_units(FILE *file, tin_crs crs) {
 }
 
 void tin_write_landxml(FILE *file, const tin_view *view, const char *name) {
-    const tin_coordinates *v = &view->vertices;
     const time_t now = time(NULL);
     struct tm utc;
     char stamp[64] = "";
@@ -159,16 +179,8 @@ void tin_write_landxml(FILE *file, const tin_view *view, const char *name) {
             tin_version());
     print_attribute(file, "name", name);
     fputs("><Definition surfType=\"TIN\">\n<Pnts>\n", file);
-    for (size_t i = 0; i < v->count; i++) {
-        fprintf(file, "<P id=\"%zu\">", i + 1);
-        print_position(file, v->y[i], v->x[i], v->z[i]); /* northing first */
-        fputs("</P>\n", file);
-    }
+    print_vertices(file, view, (line_form){"<P id=\"", "\">", "</P>\n"}, true);
     fputs("</Pnts>\n<Faces>\n", file);
-    for (size_t t = 0; t < tin_model_triangle_count(view->model); t++) {
-        fputs("<F>", file);
-        print_corners(file, view, t);
-        fputs("</F>\n", file);
-    }
+    print_triangles(file, view, (line_form){"<F>", NULL, "</F>\n"});
     fputs("</Faces>\n</Definition></Surface></Surfaces>\n</LandXML>\n", file);
 }

@@ -25,15 +25,8 @@ static tin_status write_mesh_file(const tin_output *output, const tin_view *view
     TIN_TRY(
         tin_file_create(output->session->context, tin_output_staged_path(output, 0).text, &file));
     output->format.write_mesh(file, view, output->layer_name[0]);
-    return tin_file_close(output->session->context, file);
-}
-
-static tin_status write_lines(tin_context *context, const char *path, char **lines) {
-    FILE *file = NULL;
-    TIN_TRY(tin_file_create(context, path, &file));
-    for (; *lines; lines++)
-        fprintf(file, "%s\n", *lines);
-    return tin_file_close(context, file);
+    TIN_TRY(tin_file_close(output->session->context, file));
+    return tin_view_status(view);
 }
 
 /* For the formats that have no place for a CRS, but whose readers look for a .prj. */
@@ -44,7 +37,7 @@ static tin_status write_prj(const tin_output *output, const tin_view *view, tin_
         return TIN_OK;
     char *wkt = NULL;
     OSRExportToWkt(view->crs, &wkt);
-    const tin_status status = write_lines(
+    const tin_status status = tin_file_write_lines(
         output->session->context,
         CPLResetExtension(tin_output_staged_path(output, kind).text, "prj"), (char *[]){wkt, NULL});
     CPLFree(wkt);
@@ -113,7 +106,7 @@ static tin_status write_files(tin_output *output, const tin_view *view, char **m
     char *sidecar =
         tin_sidecar_path(tin_output_staged_path(output, 0).text,
                          format->layering == TIN_CONTAINER ? output->layer_name[0] : NULL);
-    const tin_status status = write_lines(context, sidecar, metadata);
+    const tin_status status = tin_file_write_lines(context, sidecar, metadata);
     CPLFree(sidecar);
     return status;
 }

@@ -1,34 +1,22 @@
 /* Some drivers round, drop heights or overlook a failed write, so their files are read again. */
-#include "base/random.h"
 #include "gis/read/stored_tin.h"
 #include "gis/write/output.h"
 
-static uint64_t hash_corner(const double position[3]) {
-    uint64_t hash = 0;
-    for (int k = 0; k < 3; k++) {
-        const double value = position[k] + 0.0;
-        uint64_t bits = 0;
-        memcpy(&bits, &value, sizeof bits);
-        hash = tin_scramble(hash + bits + 1);
-    }
-    return hash;
-}
-
-/* Sums, since drivers reorder both triangles and corners. */
-static bool is_unchanged(const tin_stored *tin, const tin_view *view) {
-    const tin_coordinates *v = &view->vertices;
-    const uint32_t *vertex = tin_model_triangles(view->model);
-    uint64_t difference = 0;
-    for (size_t t = 0; t < tin->count; t++) {
-        uint64_t stored = 0;
-        uint64_t meant = 0;
-        for (size_t i = 3 * t; i < 3 * t + 3; i++) {
-            stored += hash_corner(tin->corners + 3 * i);
-            meant += hash_corner((double[]){v->x[vertex[i]], v->y[vertex[i]], v->z[vertex[i]]});
+/* A sum, since drivers reorder the triangles. */
+static uint64_t hash_of(const tin_view *view) {
+    uint64_t sum = 0;
+    for (const tin_view *part = NULL; tin_view_next(view, &part);) {
+        const tin_coordinates *v = &part->vertices;
+        const uint32_t *vertex = tin_model_triangles(part->model);
+        for (size_t t = 0; t < tin_model_triangle_count(part->model); t++) {
+            double corners[9];
+            for (size_t i = 0; i < 3; i++, vertex++)
+                memcpy(corners + 3 * i, (double[]){v->x[*vertex], v->y[*vertex], v->z[*vertex]},
+                       3 * sizeof *corners);
+            sum += tin_triangle_hash(corners);
         }
-        difference += tin_scramble(stored) - tin_scramble(meant);
     }
-    return difference == 0;
+    return sum;
 }
 
 /* After a best effort, the faults that the model already has are allowed. */
@@ -55,8 +43,14 @@ static tin_status compare_verdicts(const tin_output *output, const tin_verdict *
 
 static tin_status check_triangles(const tin_output *output, const tin_view *view, tin_stored *tin,
                                   char **metadata) {
-    if (is_unchanged(tin, view))
-        return TIN_OK;
+    const bool is_unchanged = tin->hash == hash_of(view);
+    if (is_unchanged || tin_view_status(view) != TIN_OK)
+        return tin_view_status(view);
+    if (view->series)
+        return tin_fail(output->session->context, TIN_ERROR_BOUND,
+                        "as %s with these options its vertices change, and merged tiles cannot be "
+                        "checked again; GeoPackage keeps every digit",
+                        output->format.name);
     TIN_TRY(tin_stored_to_working_crs(tin, metadata));
     tin_verdict *verdict = NULL;
     TIN_TRY(tin_stored_judge(tin, view->input->sites, *view->promises,
@@ -87,7 +81,7 @@ tin_status tin_check_written(const tin_output *output, const tin_view *view, tin
         output->format.layering == TIN_ONE_LAYER || (output->layers == 1 && !output->extends);
     const char *name = is_alone ? NULL : output->layer_name[kind];
     TIN_TRY(tin_report_progress(session->context, "read back", 0));
-    tin_stored tin = {0};
+    tin_stored tin = {.keeps_no_corners = view->series != NULL};
     const bool has_triangles = kind == TIN_LAYER_TRIANGLES;
     tin_status status = has_triangles ? tin_stored_read(session, path.text, name, &tin) : TIN_OK;
     if (status == TIN_ERROR_INPUT)

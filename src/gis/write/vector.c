@@ -7,7 +7,8 @@
 #include <math.h>
 
 enum {
-    PROGRESS_FEATURES = 2048
+    PROGRESS_FEATURES = 2048,
+    MOST_FIELDS = 2 + TIN_MAX_PATCH_SIZE
 };
 
 typedef struct writer {
@@ -28,17 +29,20 @@ static tin_status driver_failed(const writer *w, const char *doing) {
                     w->format->name, cause);
 }
 
+static double smallest_in(const tin_coordinates *points, double smallest) {
+    for (size_t i = 0; i < points->count; i++) {
+        const double value[] = {points->x[i], points->y[i], points->z[i]};
+        for (int k = 0; k < 3; k++)
+            smallest = value[k] != 0 ? fmin(smallest, fabs(value[k])) : smallest;
+    }
+    return smallest;
+}
+
 /* Enough for 17 significant digits in the smallest coordinate. */
 static int decimals_needed(const tin_view *view) {
     double smallest = 1e17;
-    const tin_coordinates *sets[] = {&view->vertices, &view->sites};
-    for (size_t set = 0; set < 2; set++) {
-        for (size_t i = 0; i < sets[set]->count; i++) {
-            const double value[] = {sets[set]->x[i], sets[set]->y[i], sets[set]->z[i]};
-            for (int k = 0; k < 3; k++)
-                smallest = value[k] != 0 ? fmin(smallest, fabs(value[k])) : smallest;
-        }
-    }
+    for (const tin_view *part = NULL; tin_view_next(view, &part);)
+        smallest = smallest_in(&part->vertices, smallest_in(&part->sites, smallest));
     return (int)fmin(fmax(17 - floor(log10(smallest)), 1), 40);
 }
 
@@ -68,13 +72,16 @@ static tin_status add_field(const writer *w, OGRLayerH target, const char *name,
 }
 
 /* Only a shapefile needs to know them. Every slot of a layer with reals holds a feature. */
-static tin_magnitudes magnitudes_of(const writer *w, const tin_layer *layer,
-                                    const tin_field *field) {
-    tin_magnitudes sizes = {0};
-    if (field->type == OFTReal && tin_format_is(w->format, "ESRI Shapefile"))
-        for (size_t slot = 0; slot < layer->slot_count(w->view); slot++)
-            tin_magnitudes_add(&sizes, field->value(w->view, slot, field->detail));
-    return sizes;
+static void measure_fields(const writer *w, const tin_layer *layer,
+                           tin_magnitudes sizes[MOST_FIELDS]) {
+    for (const tin_view *part = NULL;
+         tin_format_is(w->format, "ESRI Shapefile") && tin_view_next(w->view, &part);) {
+        for (int i = 0; i < tin_layer_field_count(layer, part); i++) {
+            const tin_field *field = tin_layer_field(layer, part, i);
+            for (size_t slot = 0; field->type == OFTReal && slot < layer->slot_count(part); slot++)
+                tin_magnitudes_add(&sizes[i], field->value(part, slot, field->detail));
+        }
+    }
 }
 
 static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *target) {
@@ -102,9 +109,11 @@ static tin_status create_layer(const writer *w, tin_layer_kind kind, OGRLayerH *
     /* Drawings have only fields of their own. */
     const bool has_fields =
         OGR_L_TestCapability(*target, OLCCreateField) && !tin_format_is(w->format, "DXF");
+    tin_magnitudes sizes[MOST_FIELDS] = {{0, 0}};
+    measure_fields(w, layer, sizes);
     for (int i = 0; has_fields && i < tin_layer_field_count(layer, w->view); i++) {
         const tin_field *field = tin_layer_field(layer, w->view, i);
-        TIN_TRY(add_field(w, *target, field->name, field->type, magnitudes_of(w, layer, field)));
+        TIN_TRY(add_field(w, *target, field->name, field->type, sizes[i]));
     }
     /* GDAL reads no CSV with a single column. */
     if (layer->field_count == 0 && w->spells_geometry)
@@ -145,10 +154,13 @@ static bool set_wkt(OGRFeatureH feature, OGRGeometryH geometry) {
     return is_whole;
 }
 
-static tin_status write_features(writer *w, tin_layer_kind kind, OGRLayerH target,
-                                 OGRFeatureH feature) {
+static tin_status write_features(writer *w, const tin_view *part, tin_layer_kind kind,
+                                 OGRLayerH target, OGRFeatureH feature) {
     const tin_layer *layer = &tin_layers[kind];
-    const size_t slots = layer->slot_count(w->view);
+    const size_t slots = layer->slot_count(part);
+    const double triangles = (double)tin_view_triangle_count(w->view);
+    const double before = tin_view_triangle(part, 0) / triangles;
+    const double share = (double)tin_view_triangle_count(part) / triangles;
     /* Some drivers have fields of their own, which come first. */
     const int first_field =
         layer->field_count ? OGR_F_GetFieldIndex(feature, layer->fields[0].name) : -1;
@@ -157,9 +169,9 @@ static tin_status write_features(writer *w, tin_layer_kind kind, OGRLayerH targe
                              w->output->layer_name[kind]);
     for (size_t slot = 0; slot < slots; slot++) {
         if (slot % PROGRESS_FEATURES == 0)
-            TIN_TRY(
-                tin_report_progress(w->session->context, "write", (double)slot / (double)slots));
-        OGRGeometryH geometry = layer->geometry(w->view, slot);
+            TIN_TRY(tin_report_progress(w->session->context, "write",
+                                        before + share * (double)slot / (double)slots));
+        OGRGeometryH geometry = layer->geometry(part, slot);
         if (!geometry)
             continue;
         bool is_set = true;
@@ -172,7 +184,7 @@ static tin_status write_features(writer *w, tin_layer_kind kind, OGRLayerH targe
             OGR_F_SetGeometryDirectly(feature, geometry);
         }
         if (first_field >= 0)
-            tin_layer_set_fields(layer, w->view, slot, feature, first_field);
+            tin_layer_set_fields(layer, part, slot, feature, first_field);
         OGR_F_SetFID(feature, OGRNullFID);
         if (!is_set || OGR_L_CreateFeature(target, feature) != OGRERR_NONE ||
             tin_gdal_failed(w->session))
@@ -192,9 +204,12 @@ static tin_status write_layers(writer *w, unsigned layers) {
         if (has_transactions && GDALDatasetStartTransaction(w->dataset, FALSE) != OGRERR_NONE)
             return driver_failed(w, "writing");
         OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(target));
-        const tin_status status = write_features(w, kind, target, feature);
+        tin_status status = TIN_OK;
+        for (const tin_view *part = NULL; status == TIN_OK && tin_view_next(w->view, &part);)
+            status = write_features(w, part, kind, target, feature);
         OGR_F_Destroy(feature);
         TIN_TRY(status);
+        TIN_TRY(tin_view_status(w->view));
         if (has_transactions && GDALDatasetCommitTransaction(w->dataset) != OGRERR_NONE)
             return driver_failed(w, "writing");
     }

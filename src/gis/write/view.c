@@ -3,6 +3,49 @@
 
 #include <math.h>
 
+bool tin_view_next(const tin_view *view, const tin_view **part) {
+    tin_series *series = view->series;
+    if (!series)
+        *part = *part ? NULL : view;
+    else if (series->status == TIN_OK)
+        series->status = series->step(series, part);
+    return *part && tin_view_status(view) == TIN_OK;
+}
+
+tin_status tin_view_status(const tin_view *view) {
+    return view->series ? view->series->status : TIN_OK;
+}
+
+size_t tin_view_vertex_count(const tin_view *view) {
+    return view->series ? view->series->vertex_count : view->vertices.count;
+}
+
+size_t tin_view_triangle_count(const tin_view *view) {
+    return view->series ? view->series->triangle_count : tin_model_triangle_count(view->model);
+}
+
+size_t tin_view_own_vertices(const tin_view *part) {
+    return part->piece ? part->piece->part->own_vertex_count : part->vertices.count;
+}
+
+uint32_t tin_view_vertex(const tin_view *part, size_t vertex) {
+    return part->piece ? part->piece->vertex[vertex] : (uint32_t)vertex;
+}
+
+uint32_t tin_view_triangle(const tin_view *part, size_t triangle) {
+    return (uint32_t)triangle + (part->piece ? part->piece->first_triangle : 0);
+}
+
+uint32_t tin_view_neighbour(const tin_view *part, size_t triangle, int corner) {
+    return part->piece ? part->piece->neighbour[3 * triangle + (size_t)(corner + 1) % 3]
+                       : tin_model_neighbour(part->model, triangle, corner);
+}
+
+bool tin_view_is_delaunay(const tin_view *part, size_t triangle, int corner) {
+    return part->piece ? !(part->piece->part->triangle[triangle].exceptions >> (corner + 1) % 3 & 1)
+                       : tin_model_edge_is_delaunay(part->model, triangle, corner);
+}
+
 tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,
                           const double *z, size_t count, tin_coordinates *points) {
     const tin_input *input = view->input;
@@ -70,8 +113,8 @@ tin_status tin_view_create(tin_session *session, const tin_input *input, const t
         TIN_TRY(tin_view_add_cells(session, view));
     if (!(layers & (1U << TIN_LAYER_SAMPLES)))
         return TIN_OK;
-    return tin_view_place(session, view, tin_sites_xy(input->sites), tin_sites_z(input->sites),
-                          tin_sites_count(input->sites), &view->sites);
+    return tin_view_place(session, view, tin_sites_xy(model->sites), tin_sites_z(model->sites),
+                          tin_sites_count(model->sites), &view->sites);
 }
 
 void tin_view_clear(tin_session *session, tin_view *view) {

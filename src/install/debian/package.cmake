@@ -10,13 +10,13 @@ network whose triangles each hold enough samples to fit a spline, and whose
 vertices have a bounded number of edges.
 
 This package has the program, the C library with its header, the OGR driver
-TINSMITH and a Processing provider for QGIS.")
+TINSMITH, a Processing provider for QGIS and a driver for Dask.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdal-bin, qgis, python3-qgis")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdal-bin, qgis, python3-qgis, python3-distributed")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS

@@ -215,10 +215,10 @@ static void put_samples(FILE *file, const tin_input *input) {
     for (tin_skip why = 0; why < TIN_SKIP_KINDS; why++)
         put_fact(file, "Skipped",
                  CPLSPrintf("%.0f %s", (double)input->skipped.count[why], tin_skip_phrase(why)));
-    const size_t merged = tin_sites_merged(input->sites);
+    const size_t merged = input->account.merged;
     put_fact(file, "Merged",
              merged ? CPLSPrintf("%.0f duplicates, whose heights differ by up to %.6g",
-                                 (double)merged, tin_sites_largest_spread(input->sites, NULL))
+                                 (double)merged, input->account.largest_spread)
                     : "0 duplicates");
     fputs("</table>\n", file);
 }
@@ -247,7 +247,7 @@ tin_status tin_html_run(FILE *file, tin_job *job, const char *input, const tin_f
         fputs("<h2>Warnings</h2>\n", file);
     if (!input || job->session.warnings)
         put_warnings(file, job->session.warnings);
-    if (findings->verdict && !input) {
+    if ((findings->model || findings->stored) && !input) {
         fputs("<h2>Map</h2>\n", file);
         TIN_TRY(tin_html_map(file, &job->session, findings));
         fputs("<h2>Distributions</h2>\n", file);

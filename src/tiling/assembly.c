@@ -1,0 +1,212 @@
+#include "tiling/assembly.h"
+
+#include "base/memory.h"
+
+static void list_nodes(const tin_tree *tree, uint32_t node, uint32_t **next) {
+    *(*next)++ = node;
+    for (int i = 0; i < 2 && node >= tree->tile_count; i++)
+        list_nodes(tree, tree->node[node].child[i], next);
+}
+
+tin_status tin_assembly_create(const tin_tree *tree, tin_assembly *assembly) {
+    *assembly = (tin_assembly){
+        .tree = tree,
+        .shelf = tin_allocate_zeroed(tree->context, tree->node_count, sizeof(tin_shelf)),
+        .order = tin_allocate(tree->context, tree->node_count, sizeof(uint32_t))};
+    if (!assembly->shelf || !assembly->order)
+        return TIN_ERROR_MEMORY;
+    list_nodes(tree, tree->node_count - 1, &(uint32_t *){assembly->order});
+    return TIN_OK;
+}
+
+void tin_assembly_clear(tin_assembly *assembly) {
+    if (!assembly->tree)
+        return;
+    tin_context *context = assembly->tree->context;
+    for (uint32_t i = 0; assembly->shelf && i < assembly->tree->node_count; i++)
+        tin_release(context, assembly->shelf[i].word);
+    tin_release(context, assembly->shelf);
+    tin_release(context, assembly->order);
+    tin_release(context, assembly->hull.corner);
+}
+
+tin_status tin_assembly_start(tin_assembly *assembly) {
+    uint64_t vertices = 0;
+    uint64_t triangles = 0;
+    for (uint32_t i = 0; i < assembly->tree->node_count; i++) {
+        tin_shelf *shelf = &assembly->shelf[assembly->order[i]];
+        shelf->first_vertex = (uint32_t)vertices;
+        shelf->first_triangle = (uint32_t)triangles;
+        shelf->word_count = 0;
+        vertices += shelf->vertex_count;
+        triangles += shelf->triangle_count;
+    }
+    if (triangles >= INT32_MAX || vertices >= INT32_MAX)
+        return tin_fail(assembly->tree->context, TIN_ERROR_LIMIT,
+                        "a TIN is limited to %d triangles; raise --min-samples", INT32_MAX - 1);
+    assembly->vertex_count = (uint32_t)vertices;
+    assembly->triangle_count = (uint32_t)triangles;
+    assembly->sites = assembly->squares = 0;
+    assembly->hull.count = 0;
+    memset(assembly->angles, 0, sizeof assembly->angles);
+    tin_verdict_reset(assembly->tree->context, &assembly->verdict);
+    return TIN_OK;
+}
+
+static tin_status refuse(const tin_assembly *assembly, tin_point at) {
+    return tin_fail(assembly->tree->context, TIN_ERROR_INPUT,
+                    "it does not fit the results of other jobs near %.12g, %.12g", at.x, at.y);
+}
+
+/* NULL unless there is such a vertex, or half-edge. */
+static tin_shelf *shelf_of(const tin_assembly *assembly, uint64_t name, bool is_vertex) {
+    if (name >> 32 >= assembly->tree->node_count)
+        return NULL;
+    tin_shelf *shelf = &assembly->shelf[name >> 32];
+    return (is_vertex ? (uint32_t)name < shelf->vertex_count
+                      : (uint32_t)name / 3 < shelf->triangle_count)
+               ? shelf
+               : NULL;
+}
+
+static uint64_t hash_edge(const tin_piece *piece, uint32_t edge) {
+    const tin_mesh *mesh = &piece->model->mesh;
+    uint64_t hash = 0;
+    for (int i = 0; i < 2; i++) {
+        const uint32_t v = mesh->origin[i ? tin_next(edge) : edge];
+        hash += tin_scramble(tin_point_hash(mesh->point[v]) +
+                             tin_point_hash((tin_point){piece->model->z[v], piece->vertex[v]}));
+    }
+    return hash;
+}
+
+static tin_status link_edge(const tin_assembly *assembly, const tin_piece *piece, uint32_t e) {
+    const tin_mesh *mesh = &piece->model->mesh;
+    const uint64_t beyond = piece->part->triangle[e / 3].beyond[e % 3];
+    piece->neighbour[e] =
+        mesh->twin[e] == TIN_NONE ? TIN_NONE : piece->first_triangle + mesh->twin[e] / 3;
+    if (beyond == TIN_NO_NAME)
+        return TIN_OK;
+    tin_shelf *earlier = shelf_of(assembly, beyond, false);
+    if (!earlier)
+        return refuse(assembly, mesh->point[mesh->origin[e]]);
+    piece->neighbour[e] = earlier->first_triangle + (uint32_t)beyond / 3;
+    TIN_TRY(
+        tin_reserve(mesh->context, &earlier->word, &earlier->word_room, earlier->word_count + 1));
+    earlier->word[earlier->word_count++] =
+        (tin_word){(uint32_t)beyond, piece->first_triangle + e / 3, hash_edge(piece, e)};
+    return TIN_OK;
+}
+
+/* An edge that finds no neighbour must be on the border of the whole TIN, or there is a slit. */
+static tin_status link_piece(const tin_assembly *assembly, tin_shelf *own, const tin_piece *piece) {
+    const tin_part *part = piece->part;
+    const tin_mesh *mesh = &piece->model->mesh;
+    for (uint32_t v = 0; v < part->vertex_count; v++) {
+        const tin_shelf *home = shelf_of(assembly, part->vertex[v].name, true);
+        if (!home)
+            return refuse(assembly, mesh->point[v]);
+        piece->vertex[v] = home->first_vertex + (uint32_t)part->vertex[v].name;
+    }
+    for (uint32_t e = 0; e < 3 * part->triangle_count; e++)
+        TIN_TRY(link_edge(assembly, piece, e));
+    for (size_t i = 0; i < own->word_count; i++) {
+        const tin_word word = own->word[i];
+        if (piece->neighbour[word.edge] != TIN_NONE || hash_edge(piece, word.edge) != word.hash)
+            return refuse(assembly, mesh->point[mesh->origin[word.edge]]);
+        piece->neighbour[word.edge] = word.triangle;
+    }
+    tin_release(mesh->context, own->word);
+    own->word = NULL;
+    own->word_count = own->word_room = 0;
+    for (uint32_t e = 0; e < 3 * part->triangle_count; e++)
+        if (piece->neighbour[e] == TIN_NONE && !part->vertex[mesh->origin[e]].on_border)
+            return refuse(assembly, mesh->point[mesh->origin[e]]);
+    return TIN_OK;
+}
+
+static tin_status widen_hull(tin_assembly *assembly, const tin_part *part) {
+    tin_context *context = assembly->tree->context;
+    tin_polygon points = assembly->hull;
+    TIN_TRY(tin_resize(context, &points.corner, points.count + part->vertex_count));
+    for (uint32_t v = 0; v < part->vertex_count; v++)
+        if (part->vertex[v].on_border)
+            points.corner[points.count++] = part->vertex[v].at;
+    const tin_status status =
+        tin_convex_hull(context, points.corner, points.count, &assembly->hull);
+    tin_release(context, points.corner);
+    return status;
+}
+
+static void add_to(double *figure, double more) {
+    *figure = isnan(*figure) ? more : *figure + more;
+}
+
+static void add_figures(tin_assembly *assembly, const tin_piece *piece) {
+    static const tin_figure sums[] = {TIN_FIGURE_TRIANGLES_UNDER_20_DEG, TIN_FIGURE_AREA,
+                                      TIN_FIGURE_ILL_CONDITIONED};
+    static const tin_figure highs[] = {TIN_FIGURE_SITES_MAX, TIN_FIGURE_MAX_ERROR,
+                                       TIN_FIGURE_CONDITION_MAX};
+    static const tin_figure lows[] = {TIN_FIGURE_SITES_MIN, TIN_FIGURE_ANGLE_MIN_DEG};
+    const tin_model *model = piece->model;
+    const double *own = model->verdict.figure;
+    double *figure = assembly->verdict.figure;
+    for (size_t i = 0; i < sizeof sums / sizeof *sums; i++)
+        add_to(&figure[sums[i]], fmax(own[sums[i]], 0));
+    for (size_t i = 0; i < sizeof highs / sizeof *highs; i++)
+        figure[highs[i]] = fmax(figure[highs[i]], own[highs[i]]);
+    for (size_t i = 0; i < sizeof lows / sizeof *lows; i++)
+        figure[lows[i]] = fmin(figure[lows[i]], own[lows[i]]);
+    for (uint32_t v = 0; v < model->mesh.vertex_count; v++)
+        figure[TIN_FIGURE_MAX_DEGREE] = fmax(figure[TIN_FIGURE_MAX_DEGREE], model->mesh.degree[v]);
+    for (uint32_t t = 0; t < model->mesh.triangle_count; t++) {
+        const double angle = tin_model_triangle_value(model, t, TIN_TRIANGLE_MIN_ANGLE_DEG);
+        assembly->angles[(size_t)fmin(100 * angle + 0.5, TIN_ANGLE_BINS - 1)]++;
+        assembly->squares += model->misfit[t].squares;
+        for (uint32_t i = 0; i < 3; i++) {
+            const double half = piece->neighbour[3 * t + i] == TIN_NONE ? 0 : 0.5;
+            add_to(&figure[TIN_FIGURE_INNER_EDGES], half);
+            add_to(&figure[TIN_FIGURE_NON_DELAUNAY_EDGES],
+                   piece->part->triangle[t].exceptions >> i & 1 ? half : 0);
+        }
+    }
+    assembly->sites += piece->sites.count;
+    for (int fault = 0; fault < TIN_FAULT_KINDS; fault++) {
+        if (assembly->verdict.faults[fault] == 0)
+            assembly->verdict.place[fault] = model->verdict.place[fault];
+        assembly->verdict.faults[fault] += model->verdict.faults[fault];
+    }
+}
+
+tin_status tin_assembly_add(tin_assembly *assembly, uint32_t node, tin_piece *piece) {
+    tin_context *context = assembly->tree->context;
+    const tin_part *part = piece->part;
+    tin_shelf *own = &assembly->shelf[node];
+    if (own->triangle_count != part->triangle_count || own->vertex_count != part->own_vertex_count)
+        return tin_fail(context, TIN_ERROR_INPUT, "it has changed during this run");
+    TIN_TRY(tin_piece_judge(piece));
+    TIN_TRY(tin_resize(context, &piece->vertex, part->vertex_count));
+    TIN_TRY(tin_resize(context, &piece->neighbour, (size_t)3 * part->triangle_count));
+    piece->first_triangle = own->first_triangle;
+    TIN_TRY(link_piece(assembly, own, piece));
+    add_figures(assembly, piece);
+    return widen_hull(assembly, part);
+}
+
+void tin_assembly_finish(tin_assembly *assembly, bool must_be_convex) {
+    double *figure = assembly->verdict.figure;
+    size_t bin = 0;
+    for (size_t passed = assembly->angles[0];
+         bin + 1 < TIN_ANGLE_BINS && 2 * passed < assembly->triangle_count;)
+        passed += assembly->angles[++bin];
+    figure[TIN_FIGURE_ANGLE_MEDIAN_DEG] = (double)bin / 100;
+    figure[TIN_FIGURE_SITES] = assembly->sites;
+    figure[TIN_FIGURE_TRIANGLES] = assembly->triangle_count;
+    figure[TIN_FIGURE_VERTICES] = assembly->vertex_count;
+    figure[TIN_FIGURE_SITES_MEAN] = assembly->sites / assembly->triangle_count;
+    figure[TIN_FIGURE_RMSE] = sqrt(assembly->squares / assembly->sites);
+    const double open = tin_polygon_area(assembly->hull) - figure[TIN_FIGURE_AREA];
+    figure[TIN_FIGURE_OPEN_AREA] = open > TIN_CONVEX_TOLERANCE * figure[TIN_FIGURE_AREA] ? open : 0;
+    if (must_be_convex && figure[TIN_FIGURE_OPEN_AREA] > 0)
+        tin_verdict_add(&assembly->verdict, TIN_FAULT_NOT_CONVEX, assembly->hull.corner[0]);
+}

@@ -1,0 +1,55 @@
+/* Numbers the pieces' vertices and triangles as those of one TIN, a piece at a time, and checks
+ * that they fit. A piece names only earlier ones, so parents go first and leave word for their
+ * children. */
+#ifndef TIN_TILING_ASSEMBLY_H
+#define TIN_TILING_ASSEMBLY_H
+
+#include "tiling/piece.h"
+#include "tiling/tree.h"
+
+enum {
+    TIN_ANGLE_BINS = 6001 /* hundredths of a degree */
+};
+
+/* From a triangle, to the piece that has its neighbour. */
+typedef struct tin_word {
+    uint32_t edge;
+    uint32_t triangle;
+    uint64_t hash; /* of the ends and their heights */
+} tin_word;
+
+typedef struct tin_shelf {
+    uint32_t vertex_count; /* its own; the caller sets these two */
+    uint32_t triangle_count;
+    uint32_t first_vertex;
+    uint32_t first_triangle;
+    tin_word *word;
+    size_t word_count;
+    size_t word_room;
+} tin_shelf;
+
+typedef struct tin_assembly {
+    const tin_tree *tree;
+    tin_shelf *shelf; /* by node */
+    uint32_t *order;  /* of the nodes */
+    uint32_t vertex_count;
+    uint32_t triangle_count;
+
+    tin_verdict verdict;
+    double sites;
+    double squares;
+    uint32_t angles[TIN_ANGLE_BINS];
+    tin_polygon hull; /* of the vertices */
+} tin_assembly;
+
+/* Clear the assembly even after a failure. */
+tin_status tin_assembly_create(const tin_tree *tree, tin_assembly *assembly);
+void tin_assembly_clear(tin_assembly *assembly);
+
+/* One pass: start, add the piece of every node in `order`, and finish, which completes the verdict.
+ */
+tin_status tin_assembly_start(tin_assembly *assembly);
+tin_status tin_assembly_add(tin_assembly *assembly, uint32_t node, tin_piece *piece);
+void tin_assembly_finish(tin_assembly *assembly, bool must_be_convex);
+
+#endif

@@ -1,0 +1,76 @@
+#include "tiling/piece.h"
+
+#include "base/memory.h"
+
+static tin_status load_sites(tin_piece *piece) {
+    const tin_part *part = piece->part;
+    tin_sites *sites = &piece->sites;
+    TIN_TRY(tin_resize(sites->context, &sites->xy, part->sample_count));
+    TIN_TRY(tin_resize(sites->context, &sites->z, part->sample_count));
+    for (; sites->count < part->sample_count; sites->count++) {
+        sites->xy[sites->count] = part->sample[sites->count].at;
+        sites->z[sites->count] = part->sample[sites->count].z;
+    }
+    return TIN_OK;
+}
+
+static tin_status load_mesh(tin_model *model, const tin_part *part) {
+    tin_mesh *mesh = &model->mesh;
+    TIN_TRY(tin_mesh_grow(mesh, part->vertex_count, part->triangle_count));
+    TIN_TRY(tin_resize(model->context, &model->z, part->vertex_count));
+    for (uint32_t v = 0; v < part->vertex_count; v++) {
+        mesh->point[v] = part->vertex[v].at;
+        model->z[v] = part->vertex[v].z;
+    }
+    uint32_t site = 0;
+    for (uint32_t t = 0; t < part->triangle_count; t++) {
+        memcpy(mesh->origin + (size_t)3 * t, part->triangle[t].corner, 3 * sizeof *mesh->origin);
+        for (uint32_t i = 0; i < part->triangle[t].sites; i++)
+            model->owner[site++] = t;
+    }
+    uint32_t clash = TIN_NONE;
+    TIN_TRY(tin_mesh_connect(mesh, &clash));
+    if (clash != TIN_NONE || site != part->sample_count || tin_mesh_validate(mesh))
+        return tin_fail(model->context, TIN_ERROR_INPUT, "its triangles do not form a mesh");
+    return tin_buckets_fill(model->context, &model->buckets, part->triangle_count, model->owner,
+                            site);
+}
+
+tin_status tin_piece_open(tin_context *context, const tin_part *part,
+                          const tin_build_options *options, tin_piece *piece) {
+    *piece = (tin_piece){.part = part, .sites.context = context};
+    TIN_TRY(load_sites(piece));
+    TIN_TRY(tin_model_create(context, &piece->sites, options, &piece->model));
+    tin_model *model = piece->model;
+    /* These two depend on other pieces: the job and the assembly look at them. */
+    model->may_leave_delaunay = true;
+    model->bounds.domain = TIN_DOMAIN_AUTO;
+    TIN_TRY(load_mesh(model, part));
+    if (part->triangle_count > 0)
+        TIN_TRY(tin_model_check(model));
+    model->verdict.faults[TIN_FAULT_DEGREE] = 0;
+    for (uint32_t v = 0; v < part->vertex_count; v++) {
+        if (part->vertex[v].degree > model->mesh.degree[v])
+            model->mesh.degree[v] = part->vertex[v].degree;
+        if (v < part->own_vertex_count && model->mesh.degree[v] > model->bounds.max_degree)
+            tin_verdict_add(&model->verdict, TIN_FAULT_DEGREE, part->vertex[v].at);
+    }
+    return TIN_OK;
+}
+
+void tin_piece_clear(tin_piece *piece) {
+    tin_context *context = piece->sites.context;
+    tin_model_free(piece->model);
+    tin_sites_clear(&piece->sites);
+    tin_release(context, piece->vertex);
+    tin_release(context, piece->neighbour);
+    *piece = (tin_piece){.sites.context = context};
+}
+
+tin_status tin_piece_judge(const tin_piece *piece) {
+    if (tin_verdict_is_acceptable(&piece->model->verdict, piece->model->bounds.best_effort))
+        return TIN_OK;
+    return tin_verdict_fail(&piece->model->verdict,
+                            "try wider bounds, a larger --tile-samples, --max-gap for places "
+                            "without samples, or --best-effort");
+}

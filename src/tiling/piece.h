@@ -1,0 +1,28 @@
+/* A job's final triangles as a checked model. */
+#ifndef TIN_TILING_PIECE_H
+#define TIN_TILING_PIECE_H
+
+#include "model/model.h"
+#include "tiling/part.h"
+
+/* It borrows its part, and must not move. */
+typedef struct tin_piece {
+    const tin_part *part;
+    tin_sites sites;
+    tin_model *model; /* its degrees are those of the whole TIN; its border is its own */
+
+    /* Its place in the whole TIN, from tin_assembly_add. */
+    uint32_t first_triangle;
+    uint32_t *vertex;    /* by vertex */
+    uint32_t *neighbour; /* by half-edge: the triangle beyond, or TIN_NONE */
+} tin_piece;
+
+/* The part is sound. Clear the piece even after a failure. */
+tin_status tin_piece_open(tin_context *context, const tin_part *part,
+                          const tin_build_options *options, tin_piece *piece);
+void tin_piece_clear(tin_piece *piece);
+
+/* Fails if the check found a fault that the options do not allow. */
+tin_status tin_piece_judge(const tin_piece *piece);
+
+#endif
