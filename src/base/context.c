@@ -6,17 +6,39 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum {
+    HUGE_PAGE_BYTES = 1 << 21
+};
 
 const char *tin_version(void) {
     return TIN_VERSION;
 }
 
+/* Faulting in small pages costs a tenth of a large build. The advice covers whole pages, since
+ * realloc cannot remap a block that is only partly advised. */
+static void advise_huge_pages(void *block, size_t size) {
+#ifdef MADV_HUGEPAGE
+    const size_t before = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+    if (block && size >= HUGE_PAGE_BYTES)
+        (void)madvise((char *)block - before, before + size, MADV_HUGEPAGE);
+#else
+    (void)block;
+    (void)size;
+#endif
+}
+
 static void *system_allocator(void *user, void *block, size_t size) {
     (void)user;
-    if (size > 0)
-        return realloc(block, size);
-    free(block);
-    return NULL;
+    if (size == 0) {
+        free(block);
+        return NULL;
+    }
+    block = realloc(block, size);
+    advise_huge_pages(block, size);
+    return block;
 }
 
 tin_status tin_context_create(tin_allocator *allocator, void *user, tin_context **context) {

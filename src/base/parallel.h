@@ -13,6 +13,13 @@ typedef void tin_task(void *shared, size_t begin, size_t end, unsigned worker);
 tin_status tin_parallel_for(tin_context *context, size_t count, size_t grain, tin_task *task,
                             void *shared);
 
+/* A grain that gives each thread one run, of `least` items or more: for a task that has a cost for
+ * each run, and whose result does not depend on the runs. */
+static inline size_t tin_even_share(const tin_context *context, size_t count, size_t least) {
+    const size_t share = count / context->threads + 1;
+    return share > least ? share : least;
+}
+
 unsigned tin_processor_count(void);
 
 #endif

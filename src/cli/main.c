@@ -4,6 +4,9 @@
 #include <errno.h>
 #include <signal.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum {
     EXIT_USAGE = 2,
@@ -33,6 +36,15 @@ static void catch_signals(void) {
     }
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
+}
+
+/* Each stage then reuses the pages of the one before, where glibc would return and fault them in.
+ */
+static void keep_freed_memory(void) {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
 }
 
 static tin_status run(int count, char **arguments, tin_job *job, tin_terminal *terminal) {
@@ -71,6 +83,7 @@ static int exit_code(tin_status status) {
 }
 
 int main(int count, char **arguments) {
+    keep_freed_memory();
     tin_terminal terminal = {0};
     tin_job job = {.session = {.listener = tin_terminal_tell, .user = &terminal},
                    .results = stdout,

@@ -10,6 +10,10 @@
 
 #include <stdlib.h>
 
+enum {
+    AHEAD = 24 /* samples that are fetched before their turn */
+};
+
 typedef struct maker {
     tin_context *context;
     tin_columns xy;
@@ -45,6 +49,10 @@ static void gather(void *shared, size_t begin, size_t end, unsigned worker) {
     (void)worker;
     for (size_t i = begin; i < end; i++) {
         const uint32_t row = m->sites->row[i];
+        const size_t later = m->sites->row[i + AHEAD < end ? i + AHEAD : i] * m->xy.stride;
+        __builtin_prefetch(m->xy.x + later);
+        __builtin_prefetch(m->xy.y + later);
+        __builtin_prefetch(m->z + later);
         const tin_point p = tin_columns_point(m->xy, row);
         m->sites->xy[i] = (tin_point){p.x + 0.0, p.y + 0.0};
         m->sites->z[i] = height_of(m, row);

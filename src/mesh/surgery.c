@@ -213,25 +213,48 @@ void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge) {
             mend_spokes(mesh, beside[i]);
 }
 
-/* Sweeps need no stack: a flip flags its triangles, and they are looked at again. */
-void tin_mesh_make_delaunay(tin_mesh *mesh) {
+static bool touches_any(const tin_mesh *mesh, uint32_t triangle, const bool *vertices) {
+    const uint32_t *v = tin_mesh_triangle(mesh, triangle);
+    return vertices[v[0]] | vertices[v[1]] | vertices[v[2]];
+}
+
+/* Flips one side if it must. A side toward a doubtful triangle has its turn from there. */
+static bool flip_a_side(tin_mesh *mesh, uint32_t t, const bool *is_shared, bool *is_left) {
     bool *doubtful = mesh->triangle_saved;
-    for (uint32_t t = 0; t < mesh->triangle_count; t++)
-        doubtful[t] = tin_mesh_has_triangle(mesh, t);
+    if (is_shared && touches_any(mesh, t, is_shared)) {
+        is_left[t] = true;
+        return false;
+    }
+    for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
+        const uint32_t twin = mesh->twin[e];
+        if (twin == TIN_NONE || doubtful[twin / 3] || mesh->mark[e] ||
+            (is_shared && is_shared[tin_mesh_apex(mesh, twin)]) ||
+            tin_mesh_is_uniquely_delaunay(mesh, e) || tin_mesh_edge_is_frozen(mesh, e))
+            continue;
+        tin_mesh_flip(mesh, e);
+        doubtful[t] = doubtful[twin / 3] = true;
+        return true;
+    }
+    return false;
+}
+
+/* Sweeps need no stack: a flip flags its triangles, and they are looked at again. */
+void tin_mesh_flip_doubtful(tin_mesh *mesh, uint32_t begin, uint32_t end, const bool *is_shared,
+                            bool *is_left) {
+    bool *doubtful = mesh->triangle_saved;
     for (bool flipped = true; flipped;) {
         flipped = false;
-        for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        for (uint32_t t = begin; t < end; t++) {
             while (doubtful[t]) {
                 doubtful[t] = false;
-                for (uint32_t e = 3 * t; e < 3 * t + 3 && !doubtful[t]; e++) {
-                    const uint32_t twin = mesh->twin[e];
-                    if (twin == TIN_NONE || doubtful[twin / 3] || mesh->mark[e] ||
-                        tin_mesh_is_uniquely_delaunay(mesh, e) || tin_mesh_edge_is_frozen(mesh, e))
-                        continue;
-                    tin_mesh_flip(mesh, e);
-                    flipped = doubtful[t] = doubtful[twin / 3] = true;
-                }
+                flipped |= flip_a_side(mesh, t, is_shared, is_left);
             }
         }
     }
+}
+
+void tin_mesh_make_delaunay(tin_mesh *mesh) {
+    for (uint32_t t = 0; t < mesh->triangle_count; t++)
+        mesh->triangle_saved[t] = tin_mesh_has_triangle(mesh, t);
+    tin_mesh_flip_doubtful(mesh, 0, mesh->triangle_count, NULL, NULL);
 }

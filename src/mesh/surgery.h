@@ -36,4 +36,9 @@ void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge);
 /* Flips until every edge is uniquely Delaunay, marked or frozen. */
 void tin_mesh_make_delaunay(tin_mesh *mesh);
 
+/* The same from the triangles in a range that `triangle_saved` flags. With `is_shared`, by vertex,
+ * it leaves the triangles at those vertices alone, and flags them in `is_left`. */
+void tin_mesh_flip_doubtful(tin_mesh *mesh, uint32_t begin, uint32_t end, const bool *is_shared,
+                            bool *is_left);
+
 #endif

@@ -115,7 +115,7 @@ static tin_status run(builder *b) {
             make_headroom(b);
         else if (model->bounds.line_tolerance == TIN_AUTO ? ++step >= STEPS : i > 0)
             break;
-        else if (placed)
+        else if (placed && step < STEPS)
             loosen_at_breaches(b, shares[step]);
     }
     if (placed)

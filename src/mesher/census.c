@@ -1,19 +1,23 @@
-/* Each site is found by walking from the one before it, which the curve order keeps close. */
+/* Each site is found by walking from where it was, or from the site before it on the curve. */
 #include "mesher/census.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "mesh/walk.h"
-#include "mesher/clearance.h"
 
 #include <string.h>
 
 /* Sites huddle if their variance is under this share of the longest side squared. */
 #define HUDDLE 1e-3
 
+enum {
+    AHEAD = 32 /* sites that are fetched before their turn */
+};
+
 typedef struct locator {
     tin_model *model;
-    uint32_t stride;
+    tin_census *census;
+    bool is_repeated;
     tin_kdtree *boxes; /* for a mesh that need not be convex */
     atomic_bool grazed;
 } locator;
@@ -26,79 +30,113 @@ static uint32_t find(const locator *l, uint32_t near, tin_point p) {
     return found == TIN_NONE ? near : found;
 }
 
+static void make_sieves(void *shared, size_t begin, size_t end, unsigned worker) {
+    const locator *l = shared;
+    (void)worker;
+    for (uint32_t t = (uint32_t)begin; t < end; t++)
+        l->census->sieve[t] = tin_sieve_of(&l->model->mesh, t);
+}
+
 /* A few steps by rounded arithmetic nearly always do; the exact walk settles the rest. */
+static inline uint32_t walk(locator *l, uint32_t t, tin_point p) {
+    const tin_sieve *sieve = l->census->sieve;
+    const uint32_t *twin = l->model->mesh.twin;
+    for (int steps = 0;; steps++) {
+        const uint32_t first = tin_sieve_side_passes(&sieve[t], 0, p.x, p.y);
+        const uint32_t second = first & tin_sieve_side_passes(&sieve[t], 1, p.x, p.y);
+        if (second & tin_sieve_side_passes(&sieve[t], 2, p.x, p.y))
+            return t;
+        const uint32_t way = twin[3 * t + first + second];
+        if (steps == 16 || way == TIN_NONE)
+            break;
+        t = way / 3;
+    }
+    t = find(l, t, p);
+    if (!tin_sieve_holds(&sieve[t], p.x, p.y))
+        atomic_store_explicit(&l->grazed, true, memory_order_relaxed);
+    return t;
+}
+
 static void locate_run(void *shared, size_t begin, size_t end, unsigned worker) {
     locator *l = shared;
-    const tin_mesh *mesh = &l->model->mesh;
     const tin_sites *sites = l->model->sites;
+    const size_t stride = l->census->stride;
+    uint32_t *owner = l->model->owner;
     (void)worker;
-    uint32_t t = (uint32_t)((uint64_t)begin * l->stride * mesh->triangle_count / sites->count);
-    tin_sieve sieve = tin_sieve_of(mesh, t);
+    uint32_t t = (uint32_t)(begin * stride * l->model->mesh.triangle_count / sites->count);
     for (size_t i = begin; i < end; i++) {
-        const tin_point p = sites->xy[i * l->stride];
-        for (int steps = 0; !tin_sieve_holds(&sieve, p.x, p.y); steps++) {
-            const uint32_t first = tin_sieve_side_passes(&sieve, 0, p.x, p.y);
-            const uint32_t second = tin_sieve_side_passes(&sieve, 1, p.x, p.y);
-            const uint32_t way = mesh->twin[3 * t + first + (first & second)];
-            const bool stuck = steps == 16 || way == TIN_NONE;
-            t = stuck ? find(l, t, p) : way / 3;
-            sieve = tin_sieve_of(mesh, t);
-            if (stuck && !tin_sieve_holds(&sieve, p.x, p.y)) {
-                atomic_store_explicit(&l->grazed, true, memory_order_relaxed);
-                break;
-            }
-        }
-        l->model->owner[i] = t;
+        __builtin_prefetch(&sites->xy[(i + AHEAD < end ? i + AHEAD : i) * stride]);
+        t = owner[i] = walk(l, l->is_repeated ? owner[i] : t, sites->xy[i * stride]);
     }
 }
 
-static uint32_t sample_size(const tin_model *model, uint32_t stride) {
-    return (model->sites->count - 1) / stride + 1;
-}
-
-tin_status tin_census_locate(tin_model *model, uint32_t stride, bool *grazed) {
+tin_status tin_census_locate(tin_model *model, uint32_t stride, tin_census *census, bool *grazed) {
     const tin_mesh *mesh = &model->mesh;
-    locator l = {.model = model, .stride = stride};
+    locator l = {.model = model, .census = census, .is_repeated = census->stride == stride};
+    census->stride = stride;
+    census->sampled = (model->sites->count - 1) / stride + 1;
+    TIN_TRY(tin_resize(model->context, &census->sieve, mesh->triangle_count));
+    TIN_TRY(tin_parallel_for(model->context, mesh->triangle_count, 8192, make_sieves, &l));
     if (mesh->has_lines && !mesh->is_convex)
         TIN_TRY(tin_index_triangles(model->context, mesh->point, mesh->origin, mesh->triangle_count,
                                     &l.boxes));
     const tin_status status =
-        tin_parallel_for(model->context, sample_size(model, stride), 8192, locate_run, &l);
+        tin_parallel_for(model->context, census->sampled, 8192, locate_run, &l);
     tin_kdtree_free(l.boxes);
     *grazed = atomic_load(&l.grazed);
     return status;
 }
 
-tin_status tin_census_take(tin_model *model, uint32_t stride, tin_census *census) {
-    const tin_mesh *mesh = &model->mesh;
-    bool grazed = false;
-    TIN_TRY(tin_resize(model->context, &census->load, mesh->triangle_count));
-    TIN_TRY(tin_census_locate(model, stride, &grazed));
-    census->stride = stride;
-    census->sampled = sample_size(model, stride);
-    memset(census->load, 0, mesh->triangle_count * sizeof *census->load);
-    /* Sums are taken from a corner, to keep their digits at large offsets. */
-    for (size_t i = 0; i < census->sampled; i++) {
-        const uint32_t t = model->owner[i];
+static void conclude_load(const tin_mesh *mesh, uint32_t t, tin_load *load) {
+    const tin_point middle = tin_mesh_centre(mesh, t);
+    if (load->count == 0) {
+        load->anchor = middle;
+        return;
+    }
+    const double each = 1.0 / load->count;
+    const double variance = (load->squares - tin_dot(load->anchor, load->anchor) * each) * each;
+    load->huddled =
+        load->count > 1 &&
+        variance < HUDDLE * tin_mesh_length_squared(mesh, tin_mesh_longest_edge(mesh, t));
+    const tin_point centre = tin_step(mesh->point[*tin_mesh_triangle(mesh, t)], load->anchor, each);
+    load->anchor = load->huddled ? centre : tin_between(middle, centre, 0.5);
+}
+
+/* A thread passes all sites for those of its own triangles, so each sum has one order. Sums are
+ * taken from a corner, to keep their digits at large offsets. */
+static void weigh_triangles(void *shared, size_t begin, size_t end, unsigned worker) {
+    const locator *l = shared;
+    const tin_mesh *mesh = &l->model->mesh;
+    const tin_census census = *l->census;
+    const uint32_t *owner = l->model->owner;
+    const tin_point *xy = l->model->sites->xy;
+    (void)worker;
+    memset(census.load + begin, 0, (end - begin) * sizeof *census.load);
+    for (size_t i = 0; i < census.sampled; i++) {
+        if (owner[i] - begin >= end - begin)
+            continue;
+        __builtin_prefetch(&xy[(i + AHEAD < census.sampled ? i + AHEAD : i) * census.stride]);
         const tin_point offset =
-            tin_minus(model->sites->xy[i * stride], mesh->point[*tin_mesh_triangle(mesh, t)]);
-        tin_load *load = &census->load[t];
+            tin_minus(xy[i * census.stride], mesh->point[*tin_mesh_triangle(mesh, owner[i])]);
+        tin_load *load = &census.load[owner[i]];
         load->count++;
-        load->centre = tin_step(load->centre, offset, 1);
+        load->anchor = tin_step(load->anchor, offset, 1);
         load->squares += tin_dot(offset, offset);
     }
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        tin_load *load = &census->load[t];
-        if (load->count == 0) {
-            load->centre = tin_mesh_centre(mesh, t);
-            continue;
-        }
-        const double each = 1.0 / load->count;
-        const double variance = (load->squares - tin_dot(load->centre, load->centre) * each) * each;
-        load->huddled =
-            load->count > 1 &&
-            variance < HUDDLE * tin_mesh_length_squared(mesh, tin_mesh_longest_edge(mesh, t));
-        load->centre = tin_step(mesh->point[*tin_mesh_triangle(mesh, t)], load->centre, each);
-    }
-    return TIN_OK;
+    for (uint32_t t = (uint32_t)begin; t < end; t++)
+        conclude_load(mesh, t, &census.load[t]);
+}
+
+tin_status tin_census_take(tin_model *model, uint32_t stride, tin_census *census) {
+    const uint32_t count = model->mesh.triangle_count;
+    bool grazed = false;
+    TIN_TRY(tin_resize(model->context, &census->load, count));
+    TIN_TRY(tin_census_locate(model, stride, census, &grazed));
+    return tin_parallel_for(model->context, count, tin_even_share(model->context, count, 2048),
+                            weigh_triangles, &(locator){.model = model, .census = census});
+}
+
+void tin_census_clear(tin_context *context, tin_census *census) {
+    tin_release(context, census->load);
+    tin_release(context, census->sieve);
 }

@@ -2,24 +2,32 @@
 #ifndef TIN_MESHER_CENSUS_H
 #define TIN_MESHER_CENSUS_H
 
+#include "mesher/clearance.h"
 #include "model/model.h"
 
 typedef struct tin_load {
     uint32_t count;
-    bool huddled;     /* in a speck of the triangle, which halving would take long to reach */
-    tin_point centre; /* of the sites, or of the triangle if it has none */
+    bool huddled; /* in a speck of the triangle, which halving would take long to reach */
+    /* Where they pull: their centre if they huddle, and else halfway from it to the triangle's.
+     * Their own alone would draw vertices onto tracks and contour lines. */
+    tin_point anchor;
     double squares;
 } tin_load;
 
+/* Starts zeroed. */
 typedef struct tin_census {
-    uint32_t stride; /* every so-many-th site is looked at; in curve order that is an even sample */
+    /* Every so-many-th site is looked at; in curve order that is an even sample. Whoever renumbers
+     * the triangles sets this to 0, for else the next search starts where this one ended. */
+    uint32_t stride;
     uint32_t sampled; /* model->owner[i] is the triangle of site i * stride */
-    tin_load *load;   /* by triangle; released by the owner of the census */
+    tin_load *load;   /* these two by triangle */
+    tin_sieve *sieve;
 } tin_census;
 
 /* Fills only model->owner. Sets `*grazed` if a site is within the clearance of an edge. */
-tin_status tin_census_locate(tin_model *model, uint32_t stride, bool *grazed);
+tin_status tin_census_locate(tin_model *model, uint32_t stride, tin_census *census, bool *grazed);
 
 tin_status tin_census_take(tin_model *model, uint32_t stride, tin_census *census);
+void tin_census_clear(tin_context *context, tin_census *census);
 
 #endif

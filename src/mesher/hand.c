@@ -1,15 +1,8 @@
 #include "mesher/hand.h"
 
 #include "base/memory.h"
+#include "base/vector.h"
 #include "mesher/clearance.h"
-
-/* Every variant does the same rounded operations, so the choice never changes a result. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_THREAD__)
-#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define FOR_EACH_PROCESSOR
-#endif
 
 enum {
     LANES = 8
@@ -73,7 +66,7 @@ void tin_hand_pick_up_pair(tin_hand *hand, const tin_model *model, uint32_t firs
     pad(hand);
 }
 
-FOR_EACH_PROCESSOR
+TIN_FOR_EACH_PROCESSOR
 static uint32_t sift(const tin_sieve *given, const double *restrict x, const double *restrict y,
                      int64_t *restrict labels, size_t groups, int64_t label) {
     const tin_sieve sieve = *given;

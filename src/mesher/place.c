@@ -3,6 +3,7 @@
 #include "mesher/place.h"
 
 #include "base/memory.h"
+#include "mesh/blocks.h"
 #include "mesh/edit.h"
 #include "mesh/surgery.h"
 #include "mesher/clearance.h"
@@ -49,37 +50,36 @@ static bool shift(tin_mesh *mesh, uint32_t v, tin_point to) {
     return true;
 }
 
-static void drift_vertex(tin_mesh *mesh, const tin_load *load, uint32_t v, double pace) {
+typedef struct drifter {
+    tin_mesh *mesh;
+    const tin_load *load;
+    double pace;
+} drifter;
+
+static void drift_vertex(void *user, uint32_t v) {
+    const drifter *d = user;
+    tin_mesh *mesh = d->mesh;
     const tin_point from = mesh->point[v];
     tin_point pull = {0, 0};
     double total = 0;
     double nearest = INFINITY;
     for (uint32_t e = mesh->spoke[v]; e != TIN_NONE; e = tin_mesh_swing(mesh, e)) {
-        const tin_load *beside = &load[e / 3];
-        pull = tin_step(pull, tin_minus(beside->centre, from), beside->count);
+        const tin_load *beside = &d->load[e / 3];
+        pull = tin_step(pull, tin_minus(beside->anchor, from), beside->count);
         total += beside->count;
         nearest = tin_min(nearest, tin_mesh_length_squared(mesh, e));
     }
     if (tin_dot(pull, pull) == 0)
         return;
-    const double step = tin_min(pace / total, 0.7 * sqrt(nearest / tin_dot(pull, pull)));
+    const double step = tin_min(d->pace / total, 0.7 * sqrt(nearest / tin_dot(pull, pull)));
     if (!shift(mesh, v, tin_step(from, pull, step)))
         shift(mesh, v, tin_step(from, pull, step / 3));
 }
 
-/* The pull of the sites alone would draw vertices onto tracks and contour lines, so that of the
- * triangle's own centre is mixed in. */
 static tin_status drift(tin_model *model, uint32_t stride, double pace, tin_census *census) {
-    tin_mesh *mesh = &model->mesh;
     TIN_TRY(tin_census_take(model, stride, census));
-    for (uint32_t t = 0; t < mesh->triangle_count; t++)
-        if (!census->load[t].huddled)
-            census->load[t].centre =
-                tin_between(tin_mesh_centre(mesh, t), census->load[t].centre, 0.5);
-    for (uint32_t v = 0; v < mesh->vertex_count; v++)
-        drift_vertex(mesh, census->load, v, pace);
-    tin_mesh_make_delaunay(mesh);
-    return TIN_OK;
+    return tin_mesh_move_and_flip(&model->mesh, drift_vertex,
+                                  &(drifter){&model->mesh, census->load, pace});
 }
 
 static tin_status place_level(tin_model *model, uint32_t goal, bool last, tin_census *census,
@@ -148,14 +148,15 @@ static void jiggle(tin_model *model, double reach, tin_random *random) {
     tin_mesh_make_delaunay(mesh);
 }
 
-tin_status tin_deal_sites(tin_model *model, tin_random *random, bool *clear) {
+static tin_status deal_sites(tin_model *model, tin_census *census, tin_random *random,
+                             bool *clear) {
     bool grazed = true;
     for (int pass = 0; grazed && pass <= JIGGLING_PASSES; pass++) {
         if (pass % 4 == 3 && model->mesh.has_lines)
             TIN_TRY(bend_stiff_edges(model, random));
         else if (pass > 0)
             jiggle(model, (pass < 8 ? 0.002 : 0.02) * pass, random);
-        TIN_TRY(tin_census_locate(model, 1, &grazed));
+        TIN_TRY(tin_census_locate(model, 1, census, &grazed));
     }
     *clear = !grazed;
     return tin_buckets_fill(model->context, &model->buckets, model->mesh.triangle_count,
@@ -176,7 +177,7 @@ static tin_status place_within_outline(tin_model *model, uint32_t triangles, tin
             place_level(model, levels ? (uint32_t)goal : triangles, levels == 0, census, random));
         goal *= GROWTH;
     }
-    TIN_TRY(tin_deal_sites(model, random, clear));
+    TIN_TRY(deal_sites(model, census, random, clear));
     return tin_report_progress(context, "place", 1);
 }
 
@@ -196,6 +197,13 @@ tin_status tin_place(tin_model *model, uint32_t triangles, tin_random *random, b
     const tin_status status = model->mesh.triangle_count > 0
                                   ? place_within_outline(model, triangles, &census, random, clear)
                                   : TIN_OK;
-    tin_release(model->context, census.load);
+    tin_census_clear(model->context, &census);
+    return status;
+}
+
+tin_status tin_deal_sites(tin_model *model, tin_random *random, bool *clear) {
+    tin_census census = {0};
+    const tin_status status = deal_sites(model, &census, random, clear);
+    tin_census_clear(model->context, &census);
     return status;
 }

@@ -1,8 +1,9 @@
 #include "mesher/refine.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
+#include "mesh/blocks.h"
 #include "mesh/edit.h"
-#include "mesh/surgery.h"
 
 /* Fullness is a count as a multiple of the fair share at the goal. */
 #define STARVED 0.5 /* the triangles about a vertex that goes */
@@ -18,6 +19,7 @@ typedef struct refiner {
     tin_mesh *mesh;
     tin_census *census;
     tin_random *random;
+    uint64_t seed;  /* of the grades */
     uint32_t known; /* triangles that the census covers */
     uint32_t count; /* triangles now */
     double share;
@@ -83,16 +85,22 @@ static uint8_t grade_of(const refiner *r, uint32_t t) {
     const uint32_t beside = twin == TIN_NONE ? t : twin / 3;
     const double gain = r->census->load[beside].count - own;
     const double fullness =
-        (own + gain * (gain > 0 ? 0.5 : 0.25) + 0.5 * tin_random_unit(r->random)) / r->share;
+        (own + gain * (gain > 0 ? 0.5 : 0.25) + 0.5 * tin_random_unit(&(tin_random){r->seed + t})) /
+        r->share;
     return (uint8_t)tin_min(fullness * GRADES_PER_SHARE, GRADES - 1);
+}
+
+static void grade_run(void *shared, size_t begin, size_t end, unsigned worker) {
+    const refiner *r = shared;
+    (void)worker;
+    for (uint32_t t = (uint32_t)begin; t < end; t++)
+        r->grade[t] = grade_of(r, t);
 }
 
 static void queue_fullest_first(const refiner *r) {
     uint32_t start[GRADES + 1] = {0};
-    for (uint32_t t = 0; t < r->known; t++) {
-        r->grade[t] = grade_of(r, t);
+    for (uint32_t t = 0; t < r->known; t++)
         start[GRADES - r->grade[t]]++;
-    }
     for (int i = 0; i < GRADES; i++)
         start[i + 1] += start[i];
     for (uint32_t t = 0; t < r->known; t++)
@@ -104,7 +112,7 @@ static tin_status split(refiner *r, uint32_t t) {
     const tin_load *load = &r->census->load[t];
     TIN_TRY(tin_edit_stock(&r->edit));
     if (load->huddled) {
-        conclude(r, tin_edit_split_triangle(&r->edit, t, load->centre));
+        conclude(r, tin_edit_split_triangle(&r->edit, t, load->anchor));
         return TIN_OK;
     }
     const uint32_t edge = tin_mesh_longest_edge(mesh, t);
@@ -138,12 +146,14 @@ static tin_status tidy(refiner *r) {
         }
     }
     TIN_TRY(tin_mesh_pack(mesh, r->queue, count));
-    tin_mesh_make_delaunay(mesh);
-    return TIN_OK;
+    r->census->stride = 0;
+    return tin_mesh_move_and_flip(mesh, NULL, NULL);
 }
 
 static tin_status run(refiner *r, uint32_t goal, bool *again) {
     prune(r);
+    r->seed = tin_random_bits(r->random);
+    TIN_TRY(tin_parallel_for(r->mesh->context, r->known, 4096, grade_run, r));
     queue_fullest_first(r);
     const uint32_t pruned = r->count;
     for (uint32_t i = 0; i < r->known; i++) {

@@ -17,7 +17,7 @@ static void drop_idle_offenders(tin_search *search) {
     tin_list *offenders = &search->offenders;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < offenders->count; i++)
-        if (search->tries[tin_search_offence(search, offenders->item[i])] > 0)
+        if (search->tries[search->offence[offenders->item[i]]] > 0)
             offenders->item[kept++] = offenders->item[i];
     offenders->count = kept;
 }

@@ -56,6 +56,13 @@ tin_offence tin_search_offence(const tin_search *search, uint32_t triangle) {
     return search->shape[triangle] < DULL_SINE ? TIN_DULL : TIN_BLAMELESS;
 }
 
+static void judge_run(void *shared, size_t begin, size_t end, unsigned worker) {
+    const tin_search *search = shared;
+    (void)worker;
+    for (uint32_t t = (uint32_t)begin; t < end; t++)
+        search->offence[t] = (uint8_t)tin_search_offence(search, t);
+}
+
 void tin_search_survey(tin_search *search) {
     const tin_model *model = search->model;
     const tin_mesh *mesh = &model->mesh;
@@ -68,10 +75,13 @@ void tin_search_survey(tin_search *search) {
         if (search->rules.open)
             search->kept_degree[v] = tin_search_kept_degree(model, v);
     }
+    /* A cancel leaves this unfinished, and is noticed before the next round. */
+    if (tin_parallel_for(mesh->context, mesh->triangle_count, 8192, judge_run, search) != TIN_OK)
+        return;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         if (!tin_mesh_has_triangle(mesh, t))
             search->empty_triangles.item[search->empty_triangles.count++] = t;
-        const tin_offence offence = tin_search_offence(search, t);
+        const tin_offence offence = search->offence[t];
         if (offence != TIN_BLAMELESS) {
             search->offenders.item[search->offenders.count++] = t;
             search->tally[offence]++;
@@ -88,7 +98,7 @@ void tin_search_press(tin_search *search, float kept, float rise) {
         pressure[v] = pressure[v] < 0.01F || model->mesh.degree[v] == 0 ? 0 : kept * pressure[v];
     for (uint32_t i = 0; i < search->offenders.count; i++) {
         const uint32_t t = search->offenders.item[i];
-        const tin_offence offence = tin_search_offence(search, t);
+        const tin_offence offence = search->offence[t];
         if (offence < TIN_UNSOLVABLE)
             continue;
         const bool at_fault = offence == TIN_UNSOLVABLE ||
@@ -110,8 +120,8 @@ static void measure_conditions(void *shared, size_t begin, size_t end, unsigned 
         if (!tin_mesh_has_triangle(&search->model->mesh, t))
             continue;
         const tin_patch_sites patch = tin_model_patch_sites(search->model, t);
-        search->condition[t] =
-            (float)tin_patch_quick_condition(&patch, search->model->bounds.fit_degree);
+        search->condition[t] = (float)tin_patch_quick_condition(
+            &patch, search->model->bounds.fit_degree, search->rules.condition_limit);
     }
 }
 
@@ -126,6 +136,7 @@ static tin_status extend(tin_search *search, uint32_t first_vertex) {
     const tin_mesh *mesh = &search->model->mesh;
     TIN_TRY(tin_buckets_grow(context, &search->model->buckets, mesh->triangle_count));
     TIN_TRY(tin_resize(context, &search->shape, mesh->triangle_room));
+    TIN_TRY(tin_resize(context, &search->offence, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->gap_price, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->condition, mesh->triangle_room));
     TIN_TRY(tin_resize(context, &search->offenders.item, mesh->triangle_room));
@@ -172,6 +183,7 @@ tin_status tin_search_start(tin_search *search, tin_model *model, const tin_gaps
 
 void tin_search_clear(tin_search *search) {
     void *arrays[] = {search->shape,
+                      search->offence,
                       search->condition,
                       search->gap_price,
                       search->pressure,

@@ -35,6 +35,7 @@ typedef struct tin_search {
     uint32_t *kept_degree; /* by vertex, while the rules are open: see tin_search_kept_degree */
 
     /* As of the last survey. */
+    uint8_t *offence; /* by triangle */
     tin_list offenders;
     tin_list empty_vertices;
     tin_list empty_triangles;

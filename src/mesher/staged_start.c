@@ -160,7 +160,10 @@ static tin_status try_points(starter *s, const tin_point *point, uint32_t count,
         return TIN_OK;
     bool grazed = false;
     TIN_TRY(tin_mesh_delaunay(&model->mesh, point, count, s->outline, NULL));
-    TIN_TRY(tin_census_locate(model, 1, &grazed));
+    tin_census census = {0};
+    const tin_status status = tin_census_locate(model, 1, &census, &grazed);
+    tin_census_clear(model->context, &census);
+    TIN_TRY(status);
     TIN_TRY(tin_buckets_fill(model->context, &model->buckets, model->mesh.triangle_count,
                              model->owner, model->sites->count));
     *enough = !grazed;

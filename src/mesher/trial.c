@@ -136,7 +136,7 @@ static bool afford_conditions(tin_trial *trial, double budget) {
         for (size_t k = 0; k < hand->count; k++)
             if (hand->triangle[k] == t)
                 tin_gram_add(&gram, (tin_point){hand->x[k], hand->y[k]});
-        trial->condition[i] = (float)tin_gram_condition(&gram);
+        trial->condition[i] = (float)tin_gram_condition(&gram, search->rules.condition_limit);
         budget -= weight_of(search, tin_mesh_triangle(trial->edit.mesh, t)) *
                   tin_condition_price(&search->rules, trial->condition[i]);
     }

@@ -103,7 +103,7 @@ static bool flip_keeps_condition(const tin_mesh *mesh, const tin_sites *sites,
             for (uint32_t s = buckets->first[half[k] / 3]; s != TIN_NONE; s = buckets->next[s])
                 if (tin_triangle_side(corner, sites->xy[s]) > 0)
                     tin_gram_add(&gram, sites->xy[s]);
-        if (tin_gram_condition(&gram) > tin_safe_condition(bounds->max_condition))
+        if (tin_gram_condition(&gram, 0) > tin_safe_condition(bounds->max_condition))
             return false;
     }
     return true;

@@ -57,7 +57,9 @@ typedef struct tracker {
 static void track(tracker *t, tin_point a, tin_point b, tin_fault fault) {
     const tin_mesh *mesh = &t->model->mesh;
     const double length = sqrt(tin_distance_squared(a, b));
-    for (double share = 0, next = 0; share < 1; share = next) {
+    double next = 0;
+    while (next < 1) {
+        const double share = next;
         const tin_point p = tin_point_flushed(tin_between(a, b, share));
         const tin_nearest near = tin_segments_nearest(&t->edges, p, t->reach);
         if (near.segment != TIN_NONE) {

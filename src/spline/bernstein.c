@@ -1,15 +1,19 @@
 #include "spline/bernstein.h"
 
+#include "base/vector.h"
 #include "spline/eigen.h"
 
 #define QUICK_LIMIT 1e8
 #define QUICK_TRUSTED 1e6
 
-/* Sizes are constants wherever this is inlined, which lets the compiler unroll it. */
-static inline __attribute__((always_inline)) void
-fill_row(const tin_point corner[3], tin_point site, const uint32_t degree, double *row) {
-    static const double choose[TIN_MAX_FIT_DEGREE + 1][TIN_MAX_FIT_DEGREE + 1] = {
-        {1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}, {1, 4, 6, 4, 1}, {1, 5, 10, 10, 5, 1}};
+#define INLINED static inline __attribute__((always_inline))
+
+typedef double lanes __attribute__((vector_size(TIN_GRAM_LANES * sizeof(double))));
+
+static const double choose[TIN_MAX_FIT_DEGREE + 1][TIN_MAX_FIT_DEGREE + 1] = {
+    {1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}, {1, 4, 6, 4, 1}, {1, 5, 10, 10, 5, 1}};
+
+static void fill_row(const tin_point corner[3], tin_point site, uint32_t degree, double *row) {
     double weight[3];
     double power[3][TIN_MAX_FIT_DEGREE + 1];
     tin_barycentric(corner, site, weight);
@@ -27,41 +31,109 @@ fill_row(const tin_point corner[3], tin_point site, const uint32_t degree, doubl
 void tin_gram_start(tin_gram *gram, const tin_point corner[3], uint32_t degree) {
     memcpy(gram->corner, corner, sizeof gram->corner);
     gram->degree = degree;
-    memset(gram->sum, 0, tin_patch_size(degree) * sizeof gram->sum[0]);
+    gram->waiting = 0;
+    memset(gram->moment, 0, tin_patch_size(2 * degree) * sizeof *gram->moment);
 }
 
-/* Only the lower triangle is kept, and a little beyond it. */
-static inline __attribute__((always_inline)) void add_square(tin_gram *gram, tin_point site,
-                                                             const uint32_t degree) {
-    double row[TIN_MAX_PATCH_SIZE + 1];
-    row[tin_patch_size(degree)] = 0;
-    fill_row(gram->corner, site, degree, row);
-#pragma GCC unroll 21
-    for (uint32_t i = 0; i < tin_patch_size(degree); i++)
-        for (uint32_t j = 0; j <= (i | 1); j++)
-            gram->sum[i][j] += row[i] * row[j];
+/* The barycentric coordinates of some waiting sites; 0 in the lanes after the last. */
+INLINED void weigh(const tin_gram *gram, uint32_t first, lanes weight[3]) {
+    lanes x, y, used;
+    for (uint32_t i = 0; i < TIN_GRAM_LANES; i++) {
+        const bool is_used = first + i < gram->waiting;
+        x[i] = gram->x[is_used ? first + i : first];
+        y[i] = gram->y[is_used ? first + i : first];
+        used[i] = is_used;
+    }
+    for (int c = 0; c < 3; c++) {
+        const tin_point a = gram->corner[(c + 1) % 3];
+        const tin_point b = gram->corner[(c + 2) % 3];
+        weight[c] = (a.x - x) * (b.y - y) - (a.y - y) * (b.x - x);
+    }
+    const double whole = tin_doubled_area(gram->corner[0], gram->corner[1], gram->corner[2]);
+    for (int c = 0; c < 3; c++)
+        weight[c] = whole > 0 ? weight[c] * (used / whole) : used / 3;
 }
 
-void tin_gram_add(tin_gram *gram, tin_point site) {
+/* Sizes are constants wherever these are inlined, which lets the compiler unroll them. */
+INLINED void sum_moments(tin_gram *gram, const uint32_t order) {
+    lanes sum[TIN_MAX_MOMENTS];
+    for (uint32_t i = 0; i < tin_patch_size(order); i++)
+        sum[i] = (lanes){0};
+    for (uint32_t first = 0; first < gram->waiting; first += TIN_GRAM_LANES) {
+        lanes weight[3];
+        lanes power[3][2 * TIN_MAX_FIT_DEGREE + 1];
+        weigh(gram, first, weight);
+        for (int c = 0; c < 3; c++) {
+            power[c][0] = (lanes){0} + 1;
+            for (uint32_t n = 0; n < order; n++)
+                power[c][n + 1] = power[c][n] * weight[c];
+        }
+#pragma GCC unroll 7
+        for (uint32_t rest = 0; rest <= order; rest++)
+#pragma GCC unroll 7
+            for (uint32_t k = 0; k <= rest; k++)
+                sum[rest * (rest + 1) / 2 + k] +=
+                    power[0][order - rest] * power[1][rest - k] * power[2][k];
+    }
+    for (uint32_t i = 0; i < tin_patch_size(order); i++)
+        gram->moment[i] += (sum[i][0] + sum[i][1]) + (sum[i][2] + sum[i][3]);
+    gram->waiting = 0;
+}
+
+TIN_FOR_EACH_PROCESSOR
+static void sum_waiting(tin_gram *gram) {
     if (gram->degree == 3)
-        add_square(gram, site, 3);
+        sum_moments(gram, 6);
     else
-        add_square(gram, site, gram->degree <= TIN_MAX_FIT_DEGREE ? gram->degree : 0);
+        sum_moments(gram, gram->degree <= TIN_MAX_FIT_DEGREE ? 2 * gram->degree : 0);
 }
 
-double tin_gram_condition(tin_gram *gram) {
+void tin_gram_sum(tin_gram *gram) {
+    sum_waiting(gram);
+}
+
+/* Only the lower triangle. */
+INLINED void spell_out(const double *moment, const uint32_t degree, tin_square matrix) {
+    uint32_t rest[TIN_MAX_PATCH_SIZE];
+    uint32_t last[TIN_MAX_PATCH_SIZE];
+    uint32_t size = 0;
+#pragma GCC unroll 6
+    for (uint32_t r = 0; r <= degree; r++) {
+#pragma GCC unroll 6
+        for (uint32_t k = 0; k <= r; k++, size++) {
+            rest[size] = r;
+            last[size] = k;
+#pragma GCC unroll 10
+            for (uint32_t j = 0; j <= size; j++)
+                matrix[size][j] = choose[degree][r] * choose[r][k] * choose[degree][rest[j]] *
+                                  choose[rest[j]][last[j]] *
+                                  moment[(r + rest[j]) * (r + rest[j] + 1) / 2 + k + last[j]];
+        }
+    }
+}
+
+double tin_gram_condition(tin_gram *gram, double harmless) {
+    const int size = (int)tin_patch_size(gram->degree);
+    tin_square matrix;
+    tin_gram_sum(gram);
+    if (gram->degree == 3)
+        spell_out(gram->moment, 3, matrix);
+    else
+        spell_out(gram->moment, gram->degree <= TIN_MAX_FIT_DEGREE ? gram->degree : 0, matrix);
+    if (harmless > 1 && tin_eigenvalues_exceed(matrix, size, 1 / (harmless * harmless)))
+        return 1;
     double least = 0;
     double greatest = 0;
-    tin_extreme_eigenvalues(gram->sum, (int)tin_patch_size(gram->degree), &least, &greatest);
+    tin_extreme_eigenvalues(matrix, size, &least, &greatest);
     return least * QUICK_LIMIT * QUICK_LIMIT > greatest ? sqrt(greatest / least) : QUICK_LIMIT;
 }
 
-double tin_patch_quick_condition(const tin_patch_sites *patch, uint32_t degree) {
+double tin_patch_quick_condition(const tin_patch_sites *patch, uint32_t degree, double harmless) {
     tin_gram gram;
     tin_gram_start(&gram, patch->corner, degree);
     for (uint32_t s = patch->first; s != TIN_NONE; s = patch->next[s])
         tin_gram_add(&gram, patch->xy[s]);
-    return tin_gram_condition(&gram);
+    return tin_gram_condition(&gram, harmless);
 }
 
 /* QR by Givens rotations, a site at a time. The heights, less `base`, ride in a last column. */
@@ -108,7 +180,7 @@ static double two_norm(tin_square matrix, int size) {
 }
 
 double tin_patch_condition(const tin_patch_sites *patch, uint32_t degree) {
-    const double quick = tin_patch_quick_condition(patch, degree);
+    const double quick = tin_patch_quick_condition(patch, degree, 0);
     if (quick <= QUICK_TRUSTED)
         return quick;
     const int size = (int)tin_patch_size(degree);

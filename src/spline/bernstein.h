@@ -8,11 +8,21 @@
 /* Rows are padded, so that vector instructions need no remainder. */
 typedef double tin_square[TIN_MAX_PATCH_SIZE][TIN_MAX_PATCH_SIZE + 3];
 
-/* The transposed collocation matrix times itself, gathered site by site. */
+enum {
+    TIN_GRAM_LANES = 4,
+    TIN_GRAM_ROOM = 8 * TIN_GRAM_LANES,
+    TIN_MAX_MOMENTS = (TIN_MAX_FIT_DEGREE + 1) * (2 * TIN_MAX_FIT_DEGREE + 1)
+};
+
+/* The transposed collocation matrix times itself. Its entries are multiples of the sums, over the
+ * sites, of the barycentric monomials of twice the degree. */
 typedef struct tin_gram {
     tin_point corner[3];
     uint32_t degree;
-    tin_square sum;
+    uint32_t waiting; /* sites that are not summed yet */
+    double x[TIN_GRAM_ROOM];
+    double y[TIN_GRAM_ROOM];
+    double moment[TIN_MAX_MOMENTS];
 } tin_gram;
 
 /* A triangle and the linked list of its sites. */
@@ -29,13 +39,20 @@ static inline uint32_t tin_patch_size(uint32_t degree) {
 }
 
 void tin_gram_start(tin_gram *gram, const tin_point corner[3], uint32_t degree);
-void tin_gram_add(tin_gram *gram, tin_point site);
+void tin_gram_sum(tin_gram *gram);
 
-/* Squaring costs half the digits: this is good to 0.1 % up to 1e6, and stops at 1e8. It spends the
- * sum. */
-double tin_gram_condition(tin_gram *gram);
+static inline void tin_gram_add(tin_gram *gram, tin_point site) {
+    if (gram->waiting == TIN_GRAM_ROOM)
+        tin_gram_sum(gram);
+    gram->x[gram->waiting] = site.x;
+    gram->y[gram->waiting++] = site.y;
+}
 
-double tin_patch_quick_condition(const tin_patch_sites *patch, uint32_t degree);
+/* Squaring costs half the digits: this is good to 0.1 % up to 1e6, and stops at 1e8. A number that
+ * is well under `harmless` may come back as 1, which is much quicker. */
+double tin_gram_condition(tin_gram *gram, double harmless);
+
+double tin_patch_quick_condition(const tin_patch_sites *patch, uint32_t degree, double harmless);
 
 /* Good at any size, up to TIN_SINGULAR_CONDITION. */
 double tin_patch_condition(const tin_patch_sites *patch, uint32_t degree);

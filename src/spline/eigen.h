@@ -7,4 +7,7 @@
  * NULL. Both are good to about 1e-7 of their size, or to the rounding of the greatest. */
 void tin_extreme_eigenvalues(tin_square matrix, int size, double *least, double *greatest);
 
+/* Whether all of them are above that share of the trace. The matrix stays as it is. */
+bool tin_eigenvalues_exceed(tin_square matrix, int size, double share);
+
 #endif

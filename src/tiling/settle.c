@@ -57,7 +57,7 @@ static bool is_breach(const settler *s, uint32_t t) {
         return false;
     const tin_patch_sites patch = tin_model_patch_sites(s->model, t);
     return tin_model_triangle_value(s->model, t, TIN_TRIANGLE_IN_BOUNDS) == 0 ||
-           (bounds->max_condition > 0 && tin_patch_quick_condition(&patch, bounds->fit_degree) >
+           (bounds->max_condition > 0 && tin_patch_quick_condition(&patch, bounds->fit_degree, 0) >
                                              tin_safe_condition(bounds->max_condition));
 }
 

@@ -15,7 +15,7 @@ static int64_t read_points(OGRLayerH layer) {
     struct ArrowArrayStream stream;
     struct ArrowArray batch;
     int64_t count = 0;
-    if (!OGR_L_GetArrowStream(layer, &stream, NULL))
+    if (!OGR_L_GetArrowStream(layer, &stream, (char *[]){"MAX_FEATURES_IN_BATCH=16384", NULL}))
         return 0;
     for (; stream.get_next(&stream, &batch) == 0 && batch.release; batch.release(&batch))
         count += batch.length;

@@ -1,4 +1,4 @@
-"""Prints the seconds that qhull or geos needs to triangulate, in memory, a file of x, y, x, y, ..."""
+"""Prints the seconds that qhull or geos needs to triangulate a file of x, y, x, y, ..."""
 import struct
 import sys
 import time

@@ -80,8 +80,9 @@ tin_status tin_read_batches(tin_samples *samples, OGRLayerH layer, GIntBig expec
                             bool *is_done) {
     *is_done = false;
     struct ArrowArrayStream stream;
+    char *options[] = {"MAX_FEATURES_IN_BATCH=16384", NULL}; /* small enough for the cache */
     if (expected <= 0 || !OGR_L_TestCapability(layer, OLCFastGetArrowStream) ||
-        !OGR_L_GetArrowStream(layer, &stream, NULL))
+        !OGR_L_GetArrowStream(layer, &stream, options))
         return TIN_OK;
     tin_status status = TIN_OK;
     GIntBig count = 0;

@@ -18,11 +18,10 @@ tin_status tin_input_blame(const tin_input *input, tin_status status) {
 }
 
 const tin_source *tin_input_source(const tin_input *input, size_t index) {
-    const tin_source *of_lines[] = {&input->domain.source, &input->breaklines.source};
     if (index < input->source_count)
         return &input->sources[index];
     index -= input->source_count;
-    return index < TIN_COUNT_OF(of_lines) ? of_lines[index] : NULL;
+    return index == 0 ? &input->domain.source : index == 1 ? &input->breaklines.source : NULL;
 }
 
 static tin_coordinates points_of(const tin_input *input, const tin_source *source) {

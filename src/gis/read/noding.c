@@ -171,8 +171,8 @@ tin_status tin_node_drawings(tin_session *session, const tin_drawing *domain,
     TIN_TRY(tin_report_progress(n.context, "lines", 0));
     TIN_TRY(tin_geos_begin(&n.geos, session));
     const tin_status status = run(&n, domain, breaklines, constraints);
-    tin_segments *sets[] = {&n.rings, &n.rim, &n.lines, &n.found[0], &n.found[1]};
-    for (size_t i = 0; i < TIN_COUNT_OF(sets); i++)
+    tin_segments *sets[] = {&n.rings, &n.rim, &n.lines, &n.found[0], &n.found[1], NULL};
+    for (size_t i = 0; sets[i]; i++)
         tin_segments_clear(n.context, sets[i]);
     tin_geos_destroy(&n.geos, n.border);
     tin_geos_end(&n.geos);

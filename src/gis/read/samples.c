@@ -26,10 +26,8 @@ tin_status tin_samples_expect(const tin_samples *samples, double count) {
     return TIN_OK;
 }
 
-static tin_status grow(tin_samples *samples) {
+static tin_status make_room(tin_samples *samples, size_t room) {
     tin_context *context = samples->session->context;
-    TIN_TRY(tin_samples_expect(samples, 1));
-    const size_t room = MIN(samples->room + samples->room / 2 + FIRST_ROOM, TIN_MAX_SAMPLES);
     TIN_TRY(tin_resize(context, &samples->x, room));
     TIN_TRY(tin_resize(context, &samples->y, room));
     TIN_TRY(tin_resize(context, &samples->z, room));
@@ -37,6 +35,17 @@ static tin_status grow(tin_samples *samples) {
         TIN_TRY(tin_resize(context, &samples->id, room));
     samples->room = room;
     return TIN_OK;
+}
+
+static size_t next_room(const tin_samples *samples) {
+    return MIN(samples->room + samples->room / 2 + FIRST_ROOM, TIN_MAX_SAMPLES);
+}
+
+tin_status tin_samples_reserve(tin_samples *samples, double count) {
+    TIN_TRY(tin_samples_expect(samples, count));
+    if (samples->spool || (double)samples->count + count <= (double)samples->room)
+        return TIN_OK;
+    return make_room(samples, MAX(samples->count + (size_t)count, next_room(samples)));
 }
 
 /* The lowest float is spelt with any number of digits, from -3.4e38 on. */
@@ -66,7 +75,7 @@ tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, i
         return tin_spool_add(samples->session->context, samples->spool, (tin_point){x, y}, z, id);
     }
     if (samples->count == samples->room)
-        TIN_TRY(grow(samples));
+        TIN_TRY(tin_samples_reserve(samples, 1));
     const size_t i = samples->count++;
     samples->x[i] = x;
     samples->y[i] = y;

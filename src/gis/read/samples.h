@@ -61,6 +61,9 @@ typedef struct tin_samples {
 /* Refuses at once a further `count` samples that the index type or the memory could not hold. */
 tin_status tin_samples_expect(const tin_samples *samples, double count);
 
+/* The same, and makes room for them. */
+tin_status tin_samples_reserve(tin_samples *samples, double count);
+
 /* Adds the sample, or counts it as skipped: NaN stands for a value that is missing. */
 tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, int64_t id);
 void tin_samples_skip(tin_samples *samples, tin_skip why, int64_t id);

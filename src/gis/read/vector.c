@@ -237,7 +237,7 @@ static tin_status read_layer(reader *r) {
         return tin_fail(context, TIN_ERROR_INPUT, "-where failed: %s", tin_gdal_cause(r->session));
     const bool is_filtered = options->where || options->sql || tin_has_window(options);
     r->expected = is_filtered ? -1 : OGR_L_GetFeatureCount(r->layer, FALSE);
-    TIN_TRY(tin_samples_expect(r->samples, (double)r->expected));
+    TIN_TRY(tin_samples_reserve(r->samples, (double)r->expected));
     if (options->zfield)
         TIN_TRY(tin_find_name(context, r->names, options->zfield, &r->field[2]));
     return r->field[2] == IN_GEOMETRY ? read_with_best_heights(r) : read_pass(r);

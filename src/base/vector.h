@@ -1,0 +1,15 @@
+/* Vector instructions, chosen at run time. Every variant does the same rounded operations in the
+ * same order, so the choice never changes a result. */
+#ifndef TIN_BASE_VECTOR_H
+#define TIN_BASE_VECTOR_H
+
+#include <stdint.h> /* defines __GLIBC__ */
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__) && !defined(TIN_PLAIN_INSTRUCTIONS)
+#define TIN_FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define TIN_FOR_EACH_PROCESSOR
+#endif
+
+#endif
