@@ -16,7 +16,8 @@ struct tin_context {
     void *allocator_user;
     tin_progress *progress;
     void *progress_user;
-    unsigned threads; /* 1 to TIN_MAX_THREADS */
+    unsigned threads;      /* 1 to TIN_MAX_THREADS */
+    struct tin_crew *crew; /* see parallel.h */
     atomic_bool cancelled;
     char message[TIN_MESSAGE_SIZE];
 };

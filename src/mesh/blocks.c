@@ -33,20 +33,22 @@ static void flip_private(void *shared, size_t begin, size_t end, unsigned worker
 }
 
 /* Where fans merely touch, one may be in another block than the spoke with no edge between them. */
-static void find_shared(const sweep *s) {
+static void find_shared(void *shared, size_t begin, size_t end, unsigned worker) {
+    const sweep *s = shared;
     const tin_mesh *mesh = s->mesh;
-    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+    (void)worker;
+    for (uint32_t e = 3 * (uint32_t)begin; e < 3 * end; e++) {
         const uint32_t other =
             mesh->twin[e] == TIN_NONE ? mesh->spoke[mesh->origin[e]] : mesh->twin[e];
-        if (other / (3 * BLOCK_TRIANGLES) != e / (3 * BLOCK_TRIANGLES))
-            s->is_shared[mesh->origin[e]] = true;
+        if (other - 3 * begin >= 3 * (end - begin))
+            __atomic_store_n(&s->is_shared[mesh->origin[e]], true, __ATOMIC_RELAXED);
     }
 }
 
 static tin_status run(sweep *s) {
     tin_mesh *mesh = s->mesh;
     const uint32_t count = mesh->triangle_count;
-    find_shared(s);
+    TIN_TRY(tin_parallel_for(mesh->context, count, BLOCK_TRIANGLES, find_shared, s));
     if (s->move)
         TIN_TRY(tin_parallel_for(mesh->context, count, BLOCK_TRIANGLES, move_private, s));
     for (uint32_t v = 0; s->move && v < mesh->vertex_count; v++)

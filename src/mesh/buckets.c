@@ -13,29 +13,15 @@ tin_status tin_buckets_grow(tin_context *context, tin_buckets *buckets, uint32_t
     return TIN_OK;
 }
 
-typedef struct filling {
-    tin_buckets *buckets;
-    const uint32_t *owner;
-    uint32_t site_count;
-} filling;
-
-/* A thread passes all sites for those of its own triangles. */
-static void fill_lists(void *shared, size_t begin, size_t end, unsigned worker) {
-    const filling f = *(const filling *)shared;
-    tin_buckets buckets = *f.buckets;
-    (void)worker;
-    for (uint32_t site = f.site_count; site-- > 0;)
-        if (f.owner[site] - begin < end - begin)
-            tin_buckets_add(&buckets, f.owner[site], site);
-}
-
 tin_status tin_buckets_fill(tin_context *context, tin_buckets *buckets, uint32_t triangle_count,
                             const uint32_t *owner, uint32_t site_count) {
     buckets->triangle_count = 0;
     TIN_TRY(tin_buckets_grow(context, buckets, triangle_count));
     TIN_TRY(tin_resize(context, &buckets->next, site_count));
-    return tin_parallel_for(context, triangle_count, tin_even_share(context, triangle_count, 4096),
-                            fill_lists, &(filling){buckets, owner, site_count});
+    for (uint32_t site = site_count; site-- > 0;)
+        if (owner[site] != TIN_NONE)
+            tin_buckets_add(buckets, owner[site], site);
+    return TIN_OK;
 }
 
 typedef struct roll_call {

@@ -1,6 +1,7 @@
 #include "mesh/mesh.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "base/random.h"
 
 #include <string.h>
@@ -51,10 +52,12 @@ tin_status tin_mesh_grow(tin_mesh *mesh, size_t vertices, size_t triangles) {
         mesh->degree[v] = 0;
         mesh->locked[v] = mesh->vertex_saved[v] = false;
     }
-    for (size_t e = (size_t)3 * mesh->triangle_count; e < 3 * triangles; e++) {
-        mesh->origin[e] = mesh->twin[e] = TIN_NONE;
-        mesh->mark[e] = 0;
-        mesh->triangle_saved[e / 3] = false;
+    const size_t first = mesh->triangle_count;
+    if (triangles > first) {
+        memset(mesh->origin + 3 * first, 0xff, 3 * (triangles - first) * sizeof *mesh->origin);
+        memset(mesh->twin + 3 * first, 0xff, 3 * (triangles - first) * sizeof *mesh->twin);
+        memset(mesh->mark + 3 * first, 0, 3 * (triangles - first));
+        memset(mesh->triangle_saved + first, false, triangles - first);
     }
     mesh->vertex_count = (uint32_t)vertices;
     mesh->triangle_count = (uint32_t)triangles;
@@ -146,30 +149,58 @@ tin_status tin_mesh_fill_convex(tin_mesh *mesh, tin_polygon polygon) {
     return tin_mesh_connect(mesh, &clash);
 }
 
-static void fill_packed(const tin_mesh *mesh, const uint32_t *order, uint32_t *new_triangle,
-                        uint32_t *new_vertex, tin_mesh *packed) {
-    memset(new_triangle, 0xff, mesh->triangle_count * sizeof *new_triangle);
+typedef struct packing {
+    const tin_mesh *mesh;
+    const uint32_t *order;
+    uint32_t *new_triangle;
+    uint32_t *new_vertex;
+    tin_mesh *packed;
+} packing;
+
+/* Vertices are numbered as the triangles come to them. */
+static tin_status pack_corners(void *shared) {
+    const packing *p = shared;
+    const tin_mesh *mesh = p->mesh;
+    tin_mesh *packed = p->packed;
+    uint32_t *new_vertex = p->new_vertex;
     memset(new_vertex, 0xff, mesh->vertex_count * sizeof *new_vertex);
-    for (uint32_t t = 0; t < packed->triangle_count; t++)
-        new_triangle[order[t]] = t;
-    packed->vertex_count = 0;
-    for (uint32_t e = 0; e < 3 * packed->triangle_count; e++) {
-        const uint32_t old = 3 * order[e / 3] + e % 3;
-        const uint32_t v = mesh->origin[old];
-        const uint32_t twin = mesh->twin[old];
-        if (new_vertex[v] == TIN_NONE) {
-            new_vertex[v] = packed->vertex_count++;
+    uint32_t count = 0;
+    for (uint32_t t = 0; t < packed->triangle_count; t++) {
+        for (uint32_t k = 0; k < 3; k++) {
+            const uint32_t v = mesh->origin[3 * p->order[t] + k];
+            const bool is_new = new_vertex[v] == TIN_NONE;
+            packed->origin[3 * t + k] = new_vertex[v] =
+                count < new_vertex[v] ? count : new_vertex[v];
+            count += is_new;
+        }
+    }
+    packed->vertex_count = count;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        if (new_vertex[v] != TIN_NONE) {
             packed->point[new_vertex[v]] = mesh->point[v];
             packed->locked[new_vertex[v]] = mesh->locked[v];
         }
-        packed->origin[e] = new_vertex[v];
-        packed->mark[e] = mesh->mark[old] & TIN_MARK_FIXED;
-        if (twin != TIN_NONE && new_triangle[twin / 3] != TIN_NONE) {
-            packed->twin[e] = 3 * new_triangle[twin / 3] + twin % 3;
-            packed->mark[e] = mesh->mark[old];
+    }
+    return TIN_OK;
+}
+
+static void pack_edges(void *shared) {
+    const packing *p = shared;
+    const tin_mesh *mesh = p->mesh;
+    tin_mesh *packed = p->packed;
+    memset(p->new_triangle, 0xff, mesh->triangle_count * sizeof *p->new_triangle);
+    for (uint32_t t = 0; t < packed->triangle_count; t++)
+        p->new_triangle[p->order[t]] = t;
+    for (uint32_t t = 0; t < packed->triangle_count; t++) {
+        for (uint32_t k = 0; k < 3; k++) {
+            const uint32_t old = 3 * p->order[t] + k;
+            const uint32_t twin = mesh->twin[old];
+            const bool is_inner = twin != TIN_NONE && p->new_triangle[twin / 3] != TIN_NONE;
+            if (is_inner)
+                packed->twin[3 * t + k] = 3 * p->new_triangle[twin / 3] + twin % 3;
+            packed->mark[3 * t + k] = is_inner ? mesh->mark[old] : mesh->mark[old] & TIN_MARK_FIXED;
         }
     }
-    derive_vertices(packed);
 }
 
 tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count) {
@@ -179,9 +210,13 @@ tin_status tin_mesh_pack(tin_mesh *mesh, const uint32_t *order, uint32_t count) 
         return TIN_ERROR_MEMORY;
     tin_mesh packed = {
         .context = mesh->context, .has_lines = mesh->has_lines, .is_convex = mesh->is_convex};
-    const tin_status status = tin_mesh_grow(&packed, mesh->vertex_count, count);
+    tin_status status = tin_mesh_grow(&packed, mesh->vertex_count, count);
+    if (status == TIN_OK)
+        status =
+            tin_do_both(mesh->context, pack_corners, pack_edges,
+                        &(packing){mesh, order, renamed, renamed + mesh->triangle_count, &packed});
     if (status == TIN_OK) {
-        fill_packed(mesh, order, renamed, renamed + mesh->triangle_count, &packed);
+        derive_vertices(&packed);
         const tin_mesh old = *mesh;
         *mesh = packed;
         packed = old;

@@ -11,6 +11,7 @@
 #define HUDDLE 1e-3
 
 enum {
+    RUN = 2048,
     AHEAD = 32 /* sites that are fetched before their turn */
 };
 
@@ -64,10 +65,14 @@ static void locate_run(void *shared, size_t begin, size_t end, unsigned worker) 
     uint32_t *owner = l->model->owner;
     (void)worker;
     uint32_t t = (uint32_t)(begin * stride * l->model->mesh.triangle_count / sites->count);
+    tin_span span = {TIN_NONE, 0};
     for (size_t i = begin; i < end; i++) {
         __builtin_prefetch(&sites->xy[(i + AHEAD < end ? i + AHEAD : i) * stride]);
         t = owner[i] = walk(l, l->is_repeated ? owner[i] : t, sites->xy[i * stride]);
+        span.least = t < span.least ? t : span.least;
+        span.greatest = t > span.greatest ? t : span.greatest;
     }
+    l->census->span[begin / RUN] = span;
 }
 
 tin_status tin_census_locate(tin_model *model, uint32_t stride, tin_census *census, bool *grazed) {
@@ -76,12 +81,13 @@ tin_status tin_census_locate(tin_model *model, uint32_t stride, tin_census *cens
     census->stride = stride;
     census->sampled = (model->sites->count - 1) / stride + 1;
     TIN_TRY(tin_resize(model->context, &census->sieve, mesh->triangle_count));
-    TIN_TRY(tin_parallel_for(model->context, mesh->triangle_count, 8192, make_sieves, &l));
+    TIN_TRY(tin_resize(model->context, &census->span, census->sampled / RUN + 1));
+    TIN_TRY(tin_parallel_for(model->context, mesh->triangle_count, 1024, make_sieves, &l));
     if (mesh->has_lines && !mesh->is_convex)
         TIN_TRY(tin_index_triangles(model->context, mesh->point, mesh->origin, mesh->triangle_count,
                                     &l.boxes));
     const tin_status status =
-        tin_parallel_for(model->context, census->sampled, 8192, locate_run, &l);
+        tin_parallel_for(model->context, census->sampled, RUN, locate_run, &l);
     tin_kdtree_free(l.boxes);
     *grazed = atomic_load(&l.grazed);
     return status;
@@ -102,20 +108,16 @@ static void conclude_load(const tin_mesh *mesh, uint32_t t, tin_load *load) {
     load->anchor = load->huddled ? centre : tin_between(middle, centre, 0.5);
 }
 
-/* A thread passes all sites for those of its own triangles, so each sum has one order. Sums are
- * taken from a corner, to keep their digits at large offsets. */
-static void weigh_triangles(void *shared, size_t begin, size_t end, unsigned worker) {
-    const locator *l = shared;
+/* Sums are taken from a corner, to keep their digits at large offsets. */
+static void weigh_sites(const locator *l, size_t first, size_t end, tin_span triangles) {
     const tin_mesh *mesh = &l->model->mesh;
     const tin_census census = *l->census;
     const uint32_t *owner = l->model->owner;
     const tin_point *xy = l->model->sites->xy;
-    (void)worker;
-    memset(census.load + begin, 0, (end - begin) * sizeof *census.load);
-    for (size_t i = 0; i < census.sampled; i++) {
-        if (owner[i] - begin >= end - begin)
+    for (size_t i = first; i < end; i++) {
+        __builtin_prefetch(&xy[(i + AHEAD < end ? i + AHEAD : i) * census.stride]);
+        if (owner[i] < triangles.least || owner[i] > triangles.greatest)
             continue;
-        __builtin_prefetch(&xy[(i + AHEAD < census.sampled ? i + AHEAD : i) * census.stride]);
         const tin_point offset =
             tin_minus(xy[i * census.stride], mesh->point[*tin_mesh_triangle(mesh, owner[i])]);
         tin_load *load = &census.load[owner[i]];
@@ -123,8 +125,20 @@ static void weigh_triangles(void *shared, size_t begin, size_t end, unsigned wor
         load->anchor = tin_step(load->anchor, offset, 1);
         load->squares += tin_dot(offset, offset);
     }
+}
+
+/* One thread adds up all the sites of a triangle, so each sum has one order. */
+static void weigh_triangles(void *shared, size_t begin, size_t end, unsigned worker) {
+    const locator *l = shared;
+    const tin_census *census = l->census;
+    (void)worker;
+    memset(census->load + begin, 0, (end - begin) * sizeof *census->load);
+    for (size_t i = 0; i < census->sampled; i += RUN)
+        if (census->span[i / RUN].least < end && census->span[i / RUN].greatest >= begin)
+            weigh_sites(l, i, i + RUN < census->sampled ? i + RUN : census->sampled,
+                        (tin_span){(uint32_t)begin, (uint32_t)end - 1});
     for (uint32_t t = (uint32_t)begin; t < end; t++)
-        conclude_load(mesh, t, &census.load[t]);
+        conclude_load(&l->model->mesh, t, &census->load[t]);
 }
 
 tin_status tin_census_take(tin_model *model, uint32_t stride, tin_census *census) {
@@ -132,11 +146,12 @@ tin_status tin_census_take(tin_model *model, uint32_t stride, tin_census *census
     bool grazed = false;
     TIN_TRY(tin_resize(model->context, &census->load, count));
     TIN_TRY(tin_census_locate(model, stride, census, &grazed));
-    return tin_parallel_for(model->context, count, tin_even_share(model->context, count, 2048),
+    return tin_parallel_for(model->context, count, tin_even_share(model->context, count, 64),
                             weigh_triangles, &(locator){.model = model, .census = census});
 }
 
 void tin_census_clear(tin_context *context, tin_census *census) {
     tin_release(context, census->load);
     tin_release(context, census->sieve);
+    tin_release(context, census->span);
 }

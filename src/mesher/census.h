@@ -14,6 +14,11 @@ typedef struct tin_load {
     double squares;
 } tin_load;
 
+typedef struct tin_span {
+    uint32_t least;
+    uint32_t greatest;
+} tin_span;
+
 /* Starts zeroed. */
 typedef struct tin_census {
     /* Every so-many-th site is looked at; in curve order that is an even sample. Whoever renumbers
@@ -22,6 +27,7 @@ typedef struct tin_census {
     uint32_t sampled; /* model->owner[i] is the triangle of site i * stride */
     tin_load *load;   /* these two by triangle */
     tin_sieve *sieve;
+    tin_span *span; /* of the triangles, for each run of the sample */
 } tin_census;
 
 /* Fills only model->owner. Sets `*grazed` if a site is within the clearance of an edge. */

@@ -3,6 +3,7 @@
 #include "mesher/place.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "mesh/blocks.h"
 #include "mesh/edit.h"
 #include "mesh/surgery.h"
@@ -193,10 +194,13 @@ tin_status tin_lay_outline(tin_model *model, uint32_t triangles) {
 
 tin_status tin_place(tin_model *model, uint32_t triangles, tin_random *random, bool *clear) {
     tin_census census = {0};
+    tin_crew crew;
+    tin_crew_gather(model->context, &crew);
     *clear = false;
     const tin_status status = model->mesh.triangle_count > 0
                                   ? place_within_outline(model, triangles, &census, random, clear)
                                   : TIN_OK;
+    tin_crew_dismiss(&crew);
     tin_census_clear(model->context, &census);
     return status;
 }

@@ -10,6 +10,7 @@
 #define OVERFULL 2  /* split even past the goal */
 
 enum {
+    AHEAD = 8, /* triangles that are fetched before their split */
     GRADES_PER_SHARE = 64,
     GRADES = 4 * GRADES_PER_SHARE
 };
@@ -22,8 +23,12 @@ typedef struct refiner {
     uint64_t seed;  /* of the grades */
     uint32_t known; /* triangles that the census covers */
     uint32_t count; /* triangles now */
+    uint32_t goal;
     double share;
-    bool *changed; /* these three by known triangle */
+    bool *starved; /* by vertex, before any goes */
+    bool *changed; /* these by known triangle */
+    bool *met;
+    uint32_t *along; /* and one more */
     uint8_t *grade;
     uint32_t *queue;
     tin_edit edit;
@@ -48,14 +53,21 @@ static bool is_starved(const refiner *r, uint32_t v) {
     return total < STARVED * r->share * (r->mesh->degree[v] - 1);
 }
 
+static void find_starved(void *shared, size_t begin, size_t end, unsigned worker) {
+    const refiner *r = shared;
+    (void)worker;
+    for (uint32_t v = (uint32_t)begin; v < end; v++)
+        r->starved[v] = is_starved(r, v);
+}
+
 /* The sites of the triangles that go stay in the count of their neighbourhood. */
 static void prune(refiner *r) {
     tin_mesh *mesh = r->mesh;
     tin_load *load = r->census->load;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         uint32_t rail[2];
-        if (tin_mesh_on_border(mesh, v) || tin_mesh_mobility(mesh, v, rail) != TIN_FREE ||
-            !is_starved(r, v))
+        if (!r->starved[v] || tin_mesh_on_border(mesh, v) ||
+            tin_mesh_mobility(mesh, v, rail) != TIN_FREE || !is_starved(r, v))
             continue;
         uint32_t shortest = mesh->spoke[v];
         for (uint32_t e = shortest; e != TIN_NONE; e = tin_mesh_swing(mesh, e))
@@ -125,14 +137,30 @@ static tin_status split(refiner *r, uint32_t t) {
     return TIN_OK;
 }
 
-/* Orders the triangles along the sites' curve, for the cache, and drops the empty slots. */
+/* Lists the known triangles as the sites' curve comes to them, and last those that it misses. */
+static void follow_curve(void *shared) {
+    const refiner *r = shared;
+    const uint32_t *owner = r->model->owner;
+    const uint32_t sampled = r->census->sampled;
+    uint32_t *along = r->along;
+    bool *met = r->met;
+    uint32_t count = 0;
+    for (uint32_t i = 0, end = sampled + r->known; i < end; i++) {
+        const uint32_t t = i < sampled ? owner[i] : i - sampled;
+        along[count] = t;
+        count += !met[t];
+        met[t] = true;
+    }
+}
+
+/* Orders the triangles along that curve, for the cache, and drops the empty slots. */
 static tin_status tidy(refiner *r) {
     tin_mesh *mesh = r->mesh;
     TIN_TRY(tin_resize(mesh->context, &r->queue, mesh->triangle_count));
     bool *queued = mesh->triangle_saved;
     uint32_t count = 0;
-    for (uint32_t i = 0; i < r->census->sampled + mesh->triangle_count; i++) {
-        const uint32_t t = i < r->census->sampled ? r->model->owner[i] : i - r->census->sampled;
+    for (uint32_t i = 0; i < mesh->triangle_count; i++) {
+        const uint32_t t = i < r->known ? r->along[i] : i;
         if (queued[t] || !tin_mesh_has_triangle(mesh, t))
             continue;
         queued[t] = true;
@@ -150,20 +178,33 @@ static tin_status tidy(refiner *r) {
     return tin_mesh_move_and_flip(mesh, NULL, NULL);
 }
 
-static tin_status run(refiner *r, uint32_t goal, bool *again) {
-    prune(r);
-    r->seed = tin_random_bits(r->random);
-    TIN_TRY(tin_parallel_for(r->mesh->context, r->known, 4096, grade_run, r));
+static tin_status split_fullest(void *shared) {
+    refiner *r = shared;
     queue_fullest_first(r);
-    const uint32_t pruned = r->count;
     for (uint32_t i = 0; i < r->known; i++) {
         const uint32_t t = r->queue[i];
-        if (r->grade[t] < (r->count < goal ? 1 : OVERFULL) * GRADES_PER_SHARE)
+        if (r->grade[t] < (r->count < r->goal ? 1 : OVERFULL) * GRADES_PER_SHARE)
             break;
+        const size_t later = r->queue[i + AHEAD < r->known ? i + AHEAD : i];
+        __builtin_prefetch(&r->census->load[later]);
+        __builtin_prefetch(&r->mesh->origin[3 * later]);
+        __builtin_prefetch(&r->mesh->twin[3 * later]);
         if (!r->changed[t])
             TIN_TRY(split(r, t));
     }
-    *again = r->count > pruned && (r->count < 0.97 * goal || r->grade[r->queue[0]] == GRADES - 1);
+    return TIN_OK;
+}
+
+static tin_status run(refiner *r, bool *again) {
+    tin_context *context = r->mesh->context;
+    TIN_TRY(tin_parallel_for(context, r->mesh->vertex_count, 1024, find_starved, r));
+    prune(r);
+    r->seed = tin_random_bits(r->random);
+    TIN_TRY(tin_parallel_for(context, r->known, 1024, grade_run, r));
+    const uint32_t pruned = r->count;
+    TIN_TRY(tin_do_both(context, split_fullest, follow_curve, r));
+    *again =
+        r->count > pruned && (r->count < 0.97 * r->goal || r->grade[r->queue[0]] == GRADES - 1);
     return tidy(r);
 }
 
@@ -175,17 +216,22 @@ tin_status tin_refine(tin_model *model, tin_census *census, uint32_t goal, tin_r
                  .mesh = &model->mesh,
                  .census = census,
                  .random = random,
+                 .goal = goal,
                  .known = known,
                  .count = known,
                  .share = (double)census->sampled / goal,
+                 .starved = tin_allocate(context, model->mesh.vertex_count, sizeof(bool)),
                  .changed = tin_allocate_zeroed(context, known, sizeof(bool)),
+                 .met = tin_allocate_zeroed(context, known, sizeof(bool)),
+                 .along = tin_allocate(context, (size_t)known + 1, sizeof(uint32_t)),
                  .grade = tin_allocate(context, known, sizeof(uint8_t)),
                  .queue = tin_allocate(context, known, sizeof(uint32_t)),
                  .edit.mesh = &model->mesh};
-    const tin_status status =
-        r.changed && r.grade && r.queue ? run(&r, goal, again) : TIN_ERROR_MEMORY;
-    tin_release(context, r.changed);
-    tin_release(context, r.grade);
-    tin_release(context, r.queue);
+    const tin_status status = r.starved && r.changed && r.met && r.along && r.grade && r.queue
+                                  ? run(&r, again)
+                                  : TIN_ERROR_MEMORY;
+    void *arrays[] = {r.starved, r.changed, r.met, r.along, r.grade, r.queue};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        tin_release(context, arrays[i]);
     return status;
 }

@@ -11,6 +11,7 @@
 #include "mesher/repair.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "mesher/rounds.h"
 
 #define PROHIBITIVE 1e6
@@ -259,11 +260,14 @@ tin_status tin_repair(tin_model *model, const tin_sites *all, tin_random *random
     r->rounds.search = &r->search;
     const double gap = model->bounds.max_gap;
     r->search.model = model;
+    tin_crew crew;
+    tin_crew_gather(model->context, &crew);
     tin_status status = gap > 0 ? tin_gaps_find(model->context, &r->gaps, all, gap) : TIN_OK;
     if (status == TIN_OK)
         status = tin_search_start(&r->search, model, gap > 0 ? &r->gaps : NULL);
     if (status == TIN_OK)
         status = run(r, breaches);
+    tin_crew_dismiss(&crew);
     tin_rounds_clear(model->context, &r->rounds);
     tin_search_clear(&r->search);
     tin_gaps_clear(model->context, &r->gaps);

@@ -56,6 +56,13 @@ static void divide(tin_rounds *rounds, uint32_t node, uint32_t begin, uint32_t e
     divide(rounds, 2 * node + 1, middle, end, random);
 }
 
+/* It runs roughly between the halves of the sites' curve, so that threads keep their caches. */
+static tin_point first_cut(const tin_sites *sites, tin_random *random) {
+    const tin_point across =
+        tin_minus(sites->xy[sites->count - 1 - sites->count / 4], sites->xy[sites->count / 4]);
+    return tin_step((tin_point){across.y, -across.x}, across, 0.2 * tin_random_signed(random));
+}
+
 static tin_status draw_regions(tin_rounds *rounds, tin_random *random) {
     tin_search *search = rounds->search;
     const tin_mesh *mesh = &search->model->mesh;
@@ -66,8 +73,7 @@ static tin_status draw_regions(tin_rounds *rounds, tin_random *random) {
         rounds->regions *= 2;
     if (rounds->regions > 1)
         TIN_TRY(tin_resize(mesh->context, &rounds->keys, offenders));
-    rounds->cut[0].normal.x = tin_random_signed(random);
-    rounds->cut[0].normal.y = tin_random_signed(random);
+    rounds->cut[0].normal = first_cut(search->model->sites, random);
     divide(rounds, 1, 0, offenders, random);
     for (uint32_t r = 0; r < rounds->regions; r++) {
         const uint32_t wanted = 8 + (rounds->first_offender[r + 1] - rounds->first_offender[r]) / 4;
@@ -77,18 +83,25 @@ static tin_status draw_regions(tin_rounds *rounds, tin_random *random) {
     return tin_search_make_room(search, rounds->first_spare[rounds->regions]);
 }
 
+static void find_regions(void *shared, size_t begin, size_t end, unsigned worker) {
+    const tin_rounds *rounds = shared;
+    const tin_point *point = rounds->search->model->mesh.point;
+    (void)worker;
+    for (size_t v = begin; v < end; v++) {
+        uint32_t node = 1;
+        while (node < rounds->regions)
+            node = 2 * node + is_beyond(&rounds->cut[node], point[v]);
+        rounds->region_of[v] = (uint16_t)(node - rounds->regions);
+    }
+}
+
 /* An offender that lies across a cut waits for another round. */
 static tin_status assign_vertices(tin_rounds *rounds) {
     tin_search *search = rounds->search;
     const tin_mesh *mesh = &search->model->mesh;
     TIN_TRY(tin_resize(mesh->context, &rounds->region_of, mesh->vertex_room));
     uint16_t *region_of = rounds->region_of;
-    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        uint32_t node = 1;
-        while (node < rounds->regions)
-            node = 2 * node + is_beyond(&rounds->cut[node], mesh->point[v]);
-        region_of[v] = (uint16_t)(node - rounds->regions);
-    }
+    TIN_TRY(tin_parallel_for(mesh->context, mesh->vertex_count, 2048, find_regions, rounds));
     for (uint32_t r = 0; r < rounds->regions; r++) {
         for (uint32_t i = rounds->first_spare[r]; i < rounds->first_spare[r + 1]; i++)
             region_of[search->empty_vertices.item[i]] = (uint16_t)r;

@@ -7,6 +7,7 @@
 
 #define MISPLACED 0.15 /* a price for gaps that is worth some tries */
 #define DULL_SINE 0.64
+#define EMPTY_SLOT UINT8_MAX /* in place of an offence */
 
 float tin_search_shape(const tin_mesh *mesh, uint32_t triangle) {
     tin_point corner[3];
@@ -57,10 +58,18 @@ tin_offence tin_search_offence(const tin_search *search, uint32_t triangle) {
 }
 
 static void judge_run(void *shared, size_t begin, size_t end, unsigned worker) {
-    const tin_search *search = shared;
+    tin_search *search = shared;
+    const tin_model *model = search->model;
     (void)worker;
-    for (uint32_t t = (uint32_t)begin; t < end; t++)
-        search->offence[t] = (uint8_t)tin_search_offence(search, t);
+    uint32_t fullest = 0;
+    for (uint32_t t = (uint32_t)begin; t < end; t++) {
+        search->offence[t] = tin_mesh_has_triangle(&model->mesh, t)
+                                 ? (uint8_t)tin_search_offence(search, t)
+                                 : EMPTY_SLOT;
+        fullest = model->buckets.count[t] > fullest ? model->buckets.count[t] : fullest;
+    }
+    for (uint32_t known = search->fullest; known < fullest;)
+        atomic_compare_exchange_weak(&search->fullest, &known, fullest);
 }
 
 void tin_search_survey(tin_search *search) {
@@ -76,18 +85,16 @@ void tin_search_survey(tin_search *search) {
             search->kept_degree[v] = tin_search_kept_degree(model, v);
     }
     /* A cancel leaves this unfinished, and is noticed before the next round. */
-    if (tin_parallel_for(mesh->context, mesh->triangle_count, 8192, judge_run, search) != TIN_OK)
+    if (tin_parallel_for(mesh->context, mesh->triangle_count, 2048, judge_run, search) != TIN_OK)
         return;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        if (!tin_mesh_has_triangle(mesh, t))
+        const uint8_t offence = search->offence[t];
+        if (offence == EMPTY_SLOT) {
             search->empty_triangles.item[search->empty_triangles.count++] = t;
-        const tin_offence offence = search->offence[t];
-        if (offence != TIN_BLAMELESS) {
+        } else if (offence != TIN_BLAMELESS) {
             search->offenders.item[search->offenders.count++] = t;
             search->tally[offence]++;
         }
-        if (model->buckets.count[t] > search->fullest)
-            search->fullest = model->buckets.count[t];
     }
 }
 

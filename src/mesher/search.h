@@ -40,7 +40,7 @@ typedef struct tin_search {
     tin_list empty_vertices;
     tin_list empty_triangles;
     uint32_t tally[TIN_OFFENCE_KINDS];
-    uint32_t fullest;
+    _Atomic uint32_t fullest;
 } tin_search;
 
 /* Takes up the model's packed mesh. tin_search_clear is due even after a failure. */
