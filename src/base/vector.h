@@ -5,11 +5,18 @@
 
 #include <stdint.h> /* defines __GLIBC__ */
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_THREAD__) && !defined(TIN_PLAIN_INSTRUCTIONS)
-#define TIN_FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
+/* Tests narrow this. */
+#ifndef TIN_WIDEST_VECTOR_BITS
+#define TIN_WIDEST_VECTOR_BITS 512
+#endif
+
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__) ||                           \
+    defined(__SANITIZE_THREAD__) || TIN_WIDEST_VECTOR_BITS < 256
 #define TIN_FOR_EACH_PROCESSOR
+#elif TIN_WIDEST_VECTOR_BITS < 512
+#define TIN_FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
+#else
+#define TIN_FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 #endif

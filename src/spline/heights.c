@@ -180,6 +180,7 @@ static bool hold_in_range(const fit *f) {
 
 static tin_status run(fit *f) {
     const tin_mesh *mesh = f->mesh;
+    TIN_TRY(tin_report_progress(mesh->context, "fit", 0));
     f->trend = tin_plane_fit(f->sites);
     f->spring = SPRING * f->sites->count / mesh->triangle_count;
     TIN_TRY(tin_parallel_for(mesh->context, mesh->triangle_count, 2048, integrate, f));

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from osgeo import ogr
+from scipy import spatial
 from support import (
     POINTS,
     assert_promises,
@@ -166,3 +167,10 @@ def test_vertices_are_the_very_points_that_a_gis_projects():
     points = scatter(100, (245, 20), 5, digits=5)
     mesh = triangulate(write_csv(points=points), "-a_srs", "EPSG:4326")
     assert vertices_of(mesh) >= set(transformed(points, "EPSG:4326", written_crs("tin.gpkg")))
+
+
+def test_without_a_bound_the_triangles_are_those_of_qhull():
+    points = np.random.default_rng(1).random((5000, 3))
+    ours = triangulate(write_csv(points=points.tolist()), "--max-degree", 0)
+    theirs = points[spatial.Delaunay(points[:, :2]).simplices].tolist()
+    assert set(map(frozenset, ours)) == {frozenset(map(tuple, t)) for t in theirs}
