@@ -213,3 +213,16 @@ def test_tangled_lines_give_a_valid_mesh_or_a_reason(seed):
         run("verify", "counted.gpkg", "in.csv")
     else:
         assert done.returncode == 3 and "the first near" in done.stderr, done.stderr
+
+
+@pytest.mark.parametrize(
+    "name, text",
+    [
+        ("l.csv", 'WKT\n"{}"\n'),
+        ("l.csv", 'x,y,geometry\n1,2,"{}"\n'),
+        ("l.txt", "wkt_geom\tfid\n{}\t1\n"),
+    ],
+)
+def test_a_domain_can_come_as_wkt_in_a_table(name, text):
+    report = mesh("triangulate", "--domain", write(name, text.format(L_SHAPE)))
+    assert report["mesh"]["area"] == pytest.approx(710_000, abs=1e-6)

@@ -213,6 +213,29 @@ def test_gdal_reads_wkt_columns_and_open_options(clean):
     )
 
 
+@pytest.mark.parametrize(
+    "name, header, row",
+    [
+        ("in.csv", "WKT", '"POINT Z ({} {} {})"'),
+        ("in.csv", ",geometry,elev", "7,POINT ({} {}),{}"),
+        ("in.csv", "id;shape", "7;MULTIPOINT Z (({} {} {}))"),
+        ("in.txt", "wkt_geom\tfid\theight", "Point ({} {})\t7\t{}"),
+        ("in.csv", "id,WKT", '7,"LINESTRING Z ({0} {1} {2}, {0} {1} {2}, {0} {1} {2})"'),
+        ("in.csv", "x,y,z,outline", '{},{},{},"POLYGON ((1 2 3, 4 5 6, 7 1 9, 1 2 3))"'),
+        ("in.csv", "x,y,geometry", "{0},{1},POINT Z ({0} {1} {2})"),
+    ],
+)
+def test_wkt_is_known_by_its_content(name, header, row, clean):
+    write("in.prj", crs_of("EPSG:25832").ExportToWkt())
+    assert mesh_of(write(name, table(header=header, row=row))) == clean
+    assert "UTM zone 32N" in info(name)["crs"]
+
+
+def test_wkt_in_a_stream_is_refused_by_name():
+    text = table(header="id,geometry", row="7,POINT Z ({} {} {})")
+    refused("-", "tin.gpkg", input=text.encode(), says=['"geometry"', "from a file"])
+
+
 def test_prj_beside_text_gives_its_crs():
     write("in.prj", crs_of("EPSG:25832").ExportToWkt())
     assert "UTM zone 32N" in info(write_csv())["crs"]

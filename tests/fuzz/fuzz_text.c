@@ -3,6 +3,7 @@
 #include "gis/text/reader.h"
 #include "job/options.h"
 
+#include <cpl_conv.h>
 #include <math.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -24,8 +25,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 
     tin_session_begin(&session);
     VSILFILE *file = VSIFileFromMemBuffer(path, (GByte *)data, size, FALSE);
-    bool is_for_gdal = false;
-    const tin_status status = tin_read_text(&samples, file, path, NULL, &is_for_gdal);
+    char *wkt_column = NULL;
+    const tin_status status = tin_read_text(&samples, file, path, NULL, &wkt_column);
+    CPLFree(wkt_column);
     require(status == TIN_OK || *tin_context_message(session.context));
     for (size_t i = 0; i < samples.count; i++) {
         require(isfinite(samples.x[i]) && isfinite(samples.y[i]) && isfinite(samples.z[i]));

@@ -153,8 +153,7 @@ static tin_status read_layer(reader *r, GDALDatasetH dataset, const tin_drawing_
 
 tin_status tin_drawing_read(tin_session *session, const tin_drawing_request *request,
                             tin_drawing *drawing) {
-    /* Any open options leave a text file to GDAL, which reads geometries from it. */
-    const tin_read_options options = {.open_options = (char *[]){NULL}, .needs_no_height = true};
+    const tin_read_options options = {.needs_no_height = true, .wants_lines = true};
     tin_samples none = {.session = session, .options = &options};
     GDALDatasetH dataset = NULL;
     bool is_text = false;

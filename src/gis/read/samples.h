@@ -28,6 +28,7 @@ typedef struct tin_read_options {
     uint32_t duplicates;  /* a tin_duplicates */
     uint32_t decimal;     /* a tin_mark */
     bool needs_no_height; /* text is read for its positions, and z stands for y once more */
+    bool wants_lines;     /* which a table can only have as WKT */
 } tin_read_options;
 
 typedef enum tin_skip {

@@ -5,6 +5,7 @@
 #include "gis/read/suspects.h"
 #include "gis/text/names.h"
 #include "gis/text/reader.h"
+#include "gis/text/wkt.h"
 
 #include <cpl_string.h>
 #include <errno.h>
@@ -74,7 +75,7 @@ static void adopt_prj(tin_source *source, const char *path) {
 
 /* Into a new `*table` if that is not NULL, and else into the samples. */
 static tin_status parse_text(tin_samples *samples, const char *path, tin_source *source,
-                             GDALDatasetH *table, bool *is_for_gdal) {
+                             GDALDatasetH *table, char **wkt_column) {
     errno = 0;
     VSILFILE *file = VSIFOpenL(path, "rb");
     if (!file)
@@ -87,7 +88,7 @@ static tin_status parse_text(tin_samples *samples, const char *path, tin_source 
                                        samples->options->needs_no_height ? wkbPoint : wkbPoint25D,
                                        NULL);
     }
-    const tin_status status = tin_read_text(samples, file, path, layer, is_for_gdal);
+    const tin_status status = tin_read_text(samples, file, path, layer, wkt_column);
     VSIFCloseL(file);
     if (status == TIN_OK)
         adopt_prj(source, path);
@@ -95,11 +96,10 @@ static tin_status parse_text(tin_samples *samples, const char *path, tin_source 
 }
 
 static tin_status read_text(tin_samples *samples, const char *path, tin_source *source,
-                            bool *is_for_gdal) {
+                            char **wkt_column) {
     const bool is_filtered = samples->options->where || samples->options->sql;
     GDALDatasetH memory = NULL;
-    tin_status status =
-        parse_text(samples, path, source, is_filtered ? &memory : NULL, is_for_gdal);
+    tin_status status = parse_text(samples, path, source, is_filtered ? &memory : NULL, wkt_column);
     if (status == TIN_OK && memory) {
         /* The points already have the height that -zfield named. */
         const tin_read_options *given = samples->options;
@@ -117,15 +117,18 @@ static tin_status read_text(tin_samples *samples, const char *path, tin_source *
     return status;
 }
 
-static tin_status open_dataset(tin_samples *samples, const char *path, tin_source *source,
-                               GDALDatasetH *opened) {
+/* `wkt_column` is NULL but for a table that has one. */
+static tin_status open_dataset(tin_samples *samples, const char *path, const char *wkt_column,
+                               tin_source *source, GDALDatasetH *opened) {
     tin_session *session = samples->session;
     const tin_read_options *options = samples->options;
     /* Else the XYZ raster driver claims a table first. */
     const unsigned rasters = has_extension(path, "csv tsv psv") ? 0 : GDAL_OF_RASTER;
     tin_gdal_forget(session);
-    GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR | rasters | GDAL_OF_VERBOSE_ERROR, NULL,
-                                      (const char *const *)options->open_options, NULL);
+    GDALDatasetH dataset = wkt_column
+                               ? tin_open_wkt_table(path, wkt_column)
+                               : GDALOpenEx(path, GDAL_OF_VECTOR | rasters | GDAL_OF_VERBOSE_ERROR,
+                                            NULL, (const char *const *)options->open_options, NULL);
     if (!dataset)
         return tin_fail(session->context, TIN_ERROR_INPUT, "it cannot be opened: %s",
                         tin_gdal_cause(session));
@@ -138,9 +141,10 @@ static tin_status open_dataset(tin_samples *samples, const char *path, tin_sourc
     return TIN_OK;
 }
 
-static tin_status read_dataset(tin_samples *samples, const char *path, tin_source *source) {
+static tin_status read_dataset(tin_samples *samples, const char *path, const char *wkt_column,
+                               tin_source *source) {
     GDALDatasetH dataset = NULL;
-    TIN_TRY(open_dataset(samples, path, source, &dataset));
+    TIN_TRY(open_dataset(samples, path, wkt_column, source, &dataset));
     const bool is_raster =
         GDALDatasetGetLayerCount(dataset) == 0 &&
         (GDALGetRasterCount(dataset) > 0 || GDALGetMetadata(dataset, "SUBDATASETS"));
@@ -165,7 +169,7 @@ static tin_status read_buffered(tin_samples *samples, const char *path, tin_sour
     (void)snprintf(copy, sizeof copy, "/vsimem/stdin_%p%s", (void *)source,
                    STARTS_WITH((char *)bytes, "SQLite") ? ".gpkg" : "");
     VSIFCloseL(VSIFileFromMemBuffer(copy, bytes, size, TRUE));
-    const tin_status status = read_dataset(samples, copy, source);
+    const tin_status status = read_dataset(samples, copy, NULL, source);
     VSIUnlink(copy);
     return status;
 }
@@ -231,14 +235,17 @@ static tin_status locate(tin_context *context, tin_source *source, char **path) 
 }
 
 static tin_status read_path(tin_samples *samples, const char *path, tin_source *source) {
-    if (is_table(path, samples->options)) {
-        bool is_for_gdal = false;
-        const tin_status status = read_text(samples, path, source, &is_for_gdal);
-        if (!is_for_gdal || is_stream(path))
-            return status;
-    }
-    return is_stream(path) ? read_buffered(samples, path, source)
-                           : read_dataset(samples, path, source);
+    if (!is_table(path, samples->options))
+        return is_stream(path) ? read_buffered(samples, path, source)
+                               : read_dataset(samples, path, NULL, source);
+    char *wkt_column = NULL;
+    tin_status status = read_text(samples, path, source, &wkt_column);
+    if (wkt_column && !is_stream(path))
+        status = read_dataset(samples, path, wkt_column, source);
+    if (wkt_column && status == TIN_OK)
+        adopt_prj(source, path);
+    CPLFree(wkt_column);
+    return status;
 }
 
 tin_status tin_read_source(tin_samples *samples, tin_source *source) {
@@ -256,17 +263,19 @@ tin_status tin_read_source(tin_samples *samples, tin_source *source) {
 tin_status tin_open_source(tin_samples *samples, tin_source *source, GDALDatasetH *dataset,
                            bool *is_text) {
     char *path = NULL;
-    bool is_for_gdal = false;
+    char *wkt_column = NULL;
     tin_status status = locate(samples->session->context, source, &path);
     *is_text = status == TIN_OK && is_table(path, samples->options);
     if (*is_text)
-        status = parse_text(samples, path, source, dataset, &is_for_gdal);
+        status = parse_text(samples, path, source, dataset, &wkt_column);
+    const bool is_for_gdal = wkt_column && !is_stream(path);
     if (is_for_gdal) {
         GDALClose(*dataset);
         *dataset = NULL;
     }
     if (is_for_gdal || (status == TIN_OK && !*is_text))
-        status = open_dataset(samples, path, source, dataset);
+        status = open_dataset(samples, path, wkt_column, source, dataset);
+    CPLFree(wkt_column);
     CPLFree(path);
     return status;
 }

@@ -59,7 +59,10 @@ static bool choose_separator(survey *s) {
          numbers--) {
         s->least_numbers = numbers;
         for (size_t i = 0; i < sizeof candidates && best < SURVEYED_LINES; i++) {
-            const size_t rows = count_sample_rows(s, candidates[i]);
+            const tin_wkt_column *wkt = &s->layout->wkt;
+            const size_t rows = wkt->name && wkt->separator != candidates[i]
+                                    ? 0
+                                    : count_sample_rows(s, candidates[i]);
             if (rows > best)
                 s->layout->separator = candidates[i];
             best = MAX(best, rows);
@@ -191,7 +194,7 @@ static void find_header(const survey *s) {
         const bool is_comment = s->row->count == 0;
         char **names = read_names(s);
         const int rank = rank_header(s, names, is_comment);
-        layout->has_geometry_column |= CSLFindString(names, "WKT") >= 0;
+
         if (rank >= best) {
             best = rank;
             CSLDestroy(layout->names);
@@ -252,10 +255,7 @@ static tin_status explain_no_numbers(const survey *s) {
     tin_context *context = lines->session->context;
     tin_lines preview = tin_lines_preview(lines);
     while (look(s, &preview, ','))
-        s->layout->has_geometry_column |=
-            memmem(s->row->line.begin, (size_t)(s->row->line.end - s->row->line.begin), "WKT", 3) !=
-            NULL;
-
+        continue;
     if (preview.next < preview.filled && !lines->at_end && preview.next < TIN_MAX_LINE_BYTES / 2)
         return tin_fail(context, TIN_ERROR_LIMIT, "line %zu is longer than the limit of %d bytes",
                         preview.number + 1, TIN_MAX_LINE_BYTES);
@@ -270,6 +270,15 @@ tin_status tin_layout_detect(const tin_lines *lines, const tin_read_options *opt
     if (memchr(lines->buffer, '\0', MIN(lines->filled, SNIFFED_BYTES)))
         return tin_fail(lines->session->context, TIN_ERROR_INPUT,
                         "it is neither text nor a format that GDAL reads");
+    layout->wkt = tin_find_wkt_column(lines, row);
+    if (options->wants_lines && !layout->wkt.name)
+        layout->wkt.name = CPLStrdup("WKT"); /* its lines may be too long to be surveyed */
+    if (options->wants_lines ||
+        (layout->wkt.name && !layout->wkt.has_xy_beside && !options->columns))
+        return tin_fail(
+            lines->session->context, TIN_ERROR_INPUT,
+            "the WKT in its column \"%s\" can be read from a file, but not from a stream",
+            layout->wkt.name);
     if (!choose_separator(&s))
         return explain_no_numbers(&s);
     measure_columns(&s);

@@ -3,7 +3,7 @@
 #define TIN_GIS_TEXT_LAYOUT_H
 
 #include "gis/read/samples.h"
-#include "gis/text/lines.h"
+#include "gis/text/wkt.h"
 
 typedef struct tin_layout {
     char separator;
@@ -14,7 +14,7 @@ typedef struct tin_layout {
     bool is_numeric[TIN_MAX_COLUMNS];
     int column[3]; /* of x, y and z */
     tin_notation notation[3];
-    bool has_geometry_column; /* WKT, which GDAL's driver reads */
+    tin_wkt_column wkt;
 } tin_layout;
 
 /* `layout` starts zeroed, `row` is scratch space, and `lines` does not move. */

@@ -168,7 +168,7 @@ static tin_status read_file(reader *r, VSILFILE *file, const char *path) {
 }
 
 tin_status tin_read_text(tin_samples *samples, VSILFILE *file, const char *path, OGRLayerH table,
-                         bool *is_for_gdal) {
+                         char **wkt_column) {
     tin_context *context = samples->session->context;
     reader *r = tin_allocate_zeroed(context, 1, sizeof *r);
     if (!r)
@@ -178,7 +178,9 @@ tin_status tin_read_text(tin_samples *samples, VSILFILE *file, const char *path,
     r->table = table;
     samples->id_name = "line";
     const tin_status status = read_file(r, file, path);
-    *is_for_gdal = status == TIN_ERROR_INPUT && r->layout.has_geometry_column && !r->lines.number;
+    const bool is_for_gdal = status == TIN_ERROR_INPUT && r->layout.wkt.name && !r->lines.number;
+    *wkt_column = is_for_gdal ? CPLStrdup(r->layout.wkt.name) : NULL;
+    CPLFree(r->layout.wkt.name);
     tin_lines_close(&r->lines);
     CSLDestroy(r->layout.names);
     tin_release(context, r);

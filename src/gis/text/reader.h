@@ -8,8 +8,9 @@
 #include <ogr_api.h>
 
 /* Adds the file's samples. Or, given an empty `table`, fills that with the rows as points, for OGR
- * to filter. `*is_for_gdal` comes with a failure when the geometry is in a WKT column. */
+ * to filter. `*wkt_column`, for CPLFree, comes with a failure when the geometry is in that column.
+ */
 tin_status tin_read_text(tin_samples *samples, VSILFILE *file, const char *path, OGRLayerH table,
-                         bool *is_for_gdal);
+                         char **wkt_column);
 
 #endif

@@ -16,7 +16,7 @@ tin_path tin_folder_file(const char *folder, uint32_t node, const char *kind) {
 
 static uint64_t fingerprint_of(char **plan) {
     uint64_t hash = 0;
-    for (; *plan; plan++)
+    for (; plan && *plan; plan++)
         for (const char *at = *plan; *at; at++)
             hash = tin_scramble(hash + (unsigned char)*at);
     return hash;
