@@ -64,7 +64,7 @@ size_t tin_model_triangle_count(const tin_model *model) {
 }
 
 const double *tin_model_xy(const tin_model *model) {
-    return &model->mesh.point->x;
+    return model->mesh.point ? &model->mesh.point->x : NULL;
 }
 
 const double *tin_model_z(const tin_model *model) {

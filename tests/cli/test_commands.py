@@ -79,8 +79,8 @@ def test_usage():
 
 
 def test_help_and_manual_name_the_same_options():
-    commands = set(re.findall(r"^  tinsmith (\w+)", run("--help").stdout.decode(), re.M))
-    text = b"".join(run(command, "--help").stdout for command in commands).decode()
+    commands = re.findall(r"^  tinsmith ([a-z ]+) [A-Z]", run("--help").stdout.decode(), re.M)
+    text = b"".join(run(*command.split(), "--help").stdout for command in commands).decode()
     manual = (ROOT / "docs" / "command-line.md").read_text()
     options = set(re.findall(r"^  (-[\w-]+)", text, re.M))
     assert "--min-samples" in options

@@ -141,9 +141,8 @@ def test_geographic_target_verifies():
     ids=range(3),
 )
 def test_voronoi_cells_tile_the_domain(command, points, is_open):
-    done = run(
-        command, write_csv(points=points), "tin.gpkg", "--layers", "all", "--report", "r.json"
-    )
+    options = ["--layers=all", "--report=r.json"] + ["--max-gap=500"] * is_open
+    done = run(command, write_csv(points=points), "tin.gpkg", *options)
     assert (b"left open" in done.stdout) == is_open
     dataset = ogr.Open("tin.gpkg")
     area = json.loads(Path("r.json").read_text())["mesh"]["area"]
