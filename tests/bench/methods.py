@@ -68,7 +68,7 @@ def main():
                     draw(panel, folder / "tin.gpkg", title)
     if options.picture:
         figure.tight_layout()
-        figure.savefig(options.picture, dpi=90)
+        figure.savefig(options.picture, dpi=90, bbox_inches="tight")
 
 
 if __name__ == "__main__":

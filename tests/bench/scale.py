@@ -28,18 +28,19 @@ def growth(program, folder, runs):
 
     def meshing(threads):
         seconds = report_of(program, small, f"--threads={threads}")["seconds"]
-        return [seconds["place"] + seconds["repair"]]
+        return seconds["place"] + seconds["repair"], seconds["check"]
 
     one, ten = in_turns(runs, [whole(small), whole(large)])
-    (alone,), (paired,) = in_turns(2 * runs + 1, [lambda: meshing(1), lambda: meshing(2)])
+    alone, paired = in_turns(10 * runs + 1, [lambda: meshing(1), lambda: meshing(2)])
     print_head("Comparison", "First", "Second", "Ratio of the times")
     print_row("Ten million points, and one million", cell(ten), cell(one), f"{ten[0] / one[0]:.1f}")
-    print_row(
-        "Meshing a million on one thread, and on two",
-        f"{alone:.3f} s",
-        f"{paired:.3f} s",
-        f"{alone / paired:.2f}",
-    )
+    for stage, first, second in zip(("Meshing", "Checking"), alone, paired):
+        print_row(
+            f"{stage} a million on one thread, and on two",
+            f"{first:.3f} s",
+            f"{second:.3f} s",
+            f"{first / second:.2f}",
+        )
 
 
 def tiles(program, folder, millions):
