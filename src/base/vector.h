@@ -5,6 +5,9 @@
 
 #include <stdint.h> /* defines __GLIBC__ */
 
+/* For a function whose sizes are constants at its calls, which lets the compiler unroll it. */
+#define TIN_INLINED static inline __attribute__((always_inline))
+
 /* Tests narrow this. */
 #ifndef TIN_WIDEST_VECTOR_BITS
 #define TIN_WIDEST_VECTOR_BITS 512

@@ -65,7 +65,7 @@ static void locate_run(void *shared, size_t begin, size_t end, unsigned worker) 
     uint32_t *owner = l->model->owner;
     (void)worker;
     uint32_t t = (uint32_t)(begin * stride * l->model->mesh.triangle_count / sites->count);
-    tin_span span = {TIN_NONE, 0};
+    tin_triangle_span span = {TIN_NONE, 0};
     for (size_t i = begin; i < end; i++) {
         __builtin_prefetch(&sites->xy[(i + AHEAD < end ? i + AHEAD : i) * stride]);
         t = owner[i] = walk(l, l->is_repeated ? owner[i] : t, sites->xy[i * stride]);
@@ -109,7 +109,7 @@ static void conclude_load(const tin_mesh *mesh, uint32_t t, tin_load *load) {
 }
 
 /* Sums are taken from a corner, to keep their digits at large offsets. */
-static void weigh_sites(const locator *l, size_t first, size_t end, tin_span triangles) {
+static void weigh_sites(const locator *l, size_t first, size_t end, tin_triangle_span triangles) {
     const tin_mesh *mesh = &l->model->mesh;
     const tin_census census = *l->census;
     const uint32_t *owner = l->model->owner;
@@ -136,7 +136,7 @@ static void weigh_triangles(void *shared, size_t begin, size_t end, unsigned wor
     for (size_t i = 0; i < census->sampled; i += RUN)
         if (census->span[i / RUN].least < end && census->span[i / RUN].greatest >= begin)
             weigh_sites(l, i, i + RUN < census->sampled ? i + RUN : census->sampled,
-                        (tin_span){(uint32_t)begin, (uint32_t)end - 1});
+                        (tin_triangle_span){(uint32_t)begin, (uint32_t)end - 1});
     for (uint32_t t = (uint32_t)begin; t < end; t++)
         conclude_load(&l->model->mesh, t, &census->load[t]);
 }

@@ -14,10 +14,10 @@ typedef struct tin_load {
     double squares;
 } tin_load;
 
-typedef struct tin_span {
+typedef struct tin_triangle_span {
     uint32_t least;
     uint32_t greatest;
-} tin_span;
+} tin_triangle_span;
 
 /* Starts zeroed. */
 typedef struct tin_census {
@@ -27,7 +27,7 @@ typedef struct tin_census {
     uint32_t sampled; /* model->owner[i] is the triangle of site i * stride */
     tin_load *load;   /* these two by triangle */
     tin_sieve *sieve;
-    tin_span *span; /* of the triangles, for each run of the sample */
+    tin_triangle_span *span; /* of the triangles, for each run of the sample */
 } tin_census;
 
 /* Fills only model->owner. Sets `*grazed` if a site is within the clearance of an edge. */

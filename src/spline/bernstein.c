@@ -6,8 +6,6 @@
 #define QUICK_LIMIT 1e8
 #define QUICK_TRUSTED 1e6
 
-#define INLINED static inline __attribute__((always_inline))
-
 typedef double lanes __attribute__((vector_size(TIN_GRAM_LANES * sizeof(double))));
 
 static const double choose[TIN_MAX_FIT_DEGREE + 1][TIN_MAX_FIT_DEGREE + 1] = {
@@ -36,7 +34,7 @@ void tin_gram_start(tin_gram *gram, const tin_point corner[3], uint32_t degree) 
 }
 
 /* The barycentric coordinates of some waiting sites; 0 in the lanes after the last. */
-INLINED void weigh(const tin_gram *gram, uint32_t first, lanes weight[3]) {
+TIN_INLINED void weigh(const tin_gram *gram, uint32_t first, lanes weight[3]) {
     lanes x, y, used;
     for (uint32_t i = 0; i < TIN_GRAM_LANES; i++) {
         const bool is_used = first + i < gram->waiting;
@@ -54,8 +52,7 @@ INLINED void weigh(const tin_gram *gram, uint32_t first, lanes weight[3]) {
         weight[c] = whole > 0 ? weight[c] * (used / whole) : used / 3;
 }
 
-/* Sizes are constants wherever these are inlined, which lets the compiler unroll them. */
-INLINED void sum_moments(tin_gram *gram, const uint32_t order) {
+TIN_INLINED void sum_moments(tin_gram *gram, const uint32_t order) {
     lanes sum[TIN_MAX_MOMENTS];
     for (uint32_t i = 0; i < tin_patch_size(order); i++)
         sum[i] = (lanes){0};
@@ -93,7 +90,7 @@ void tin_gram_sum(tin_gram *gram) {
 }
 
 /* Only the lower triangle. */
-INLINED void spell_out(const double *moment, const uint32_t degree, tin_square matrix) {
+TIN_INLINED void spell_out(const double *moment, const uint32_t degree, tin_square matrix) {
     uint32_t rest[TIN_MAX_PATCH_SIZE];
     uint32_t last[TIN_MAX_PATCH_SIZE];
     uint32_t size = 0;

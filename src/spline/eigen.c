@@ -4,8 +4,7 @@
  */
 #include "spline/eigen.h"
 
-/* The usual size is a constant wherever these are inlined, which lets the compiler unroll them. */
-#define INLINED static inline __attribute__((always_inline))
+#include "base/vector.h"
 
 enum {
     CUBIC_SIZE = 10
@@ -17,7 +16,7 @@ typedef struct tridiagonal {
 } tridiagonal;
 
 /* Clears row `last` but for its two final entries. */
-INLINED void reflect(tin_square a, int last, double length_squared) {
+TIN_INLINED void reflect(tin_square a, int last, double length_squared) {
     double *v = a[last];
     const double length = v[last - 1] < 0 ? -sqrt(length_squared) : sqrt(length_squared);
     const double scale = 1 / (length_squared + v[last - 1] * length);
@@ -43,7 +42,7 @@ INLINED void reflect(tin_square a, int last, double length_squared) {
     }
 }
 
-INLINED double outermost_root(const tridiagonal *t, int size, double x, double direction) {
+TIN_INLINED double outermost_root(const tridiagonal *t, int size, double x, double direction) {
     const double n = size;
     for (int iteration = 0; iteration < 60; iteration++) {
         double value[2] = {0, 1}, slope[2] = {0, 0}, bend[2] = {0, 0};
@@ -67,7 +66,7 @@ INLINED double outermost_root(const tridiagonal *t, int size, double x, double d
     return x;
 }
 
-INLINED void find_extremes(tin_square matrix, int size, double *least, double *greatest) {
+TIN_INLINED void find_extremes(tin_square matrix, int size, double *least, double *greatest) {
     double trace = 0;
     for (int i = 0; i < size; i++)
         trace += matrix[i][i];
@@ -97,7 +96,7 @@ void tin_extreme_eigenvalues(tin_square matrix, int size, double *least, double 
 
 /* They do if the matrix, less that much of the identity, has an LDL factorisation with positive D.
  */
-INLINED bool stays_positive(tin_square matrix, int size, double share) {
+TIN_INLINED bool stays_positive(tin_square matrix, int size, double share) {
     double shift = 0;
     for (int i = 0; i < size; i++)
         shift += share * matrix[i][i];

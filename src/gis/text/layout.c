@@ -194,7 +194,6 @@ static void find_header(const survey *s) {
         const bool is_comment = s->row->count == 0;
         char **names = read_names(s);
         const int rank = rank_header(s, names, is_comment);
-
         if (rank >= best) {
             best = rank;
             CSLDestroy(layout->names);
