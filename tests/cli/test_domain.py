@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from osgeo import ogr
-from support import (ENVIRONMENT, PROGRAM, assert_promises, features, info, refused, run, scatter,
-                     transformed, triangles_in, write, write_csv, write_layer)
+from support import (ENVIRONMENT, PROGRAM, assert_promises, crs_of, features, info, refused, run,
+                     scatter, transformed, triangles_in, write, write_csv, write_layer)
 
 CLOUD = [(x, y, 50 + x / 100) for x, y, _ in scatter(2500, origin=(0, 0))]
 L_SHAPE = ("POLYGON ((0 0,1000 0,1000 500,500 500,500 1000,0 1000,0 0),"
@@ -226,3 +226,6 @@ def test_tangled_lines_give_a_valid_mesh_or_a_reason(seed):
 def test_a_domain_can_come_as_wkt_in_a_table(name, text):
     report = mesh("triangulate", "--domain", write(name, text.format(L_SHAPE)))
     assert report["mesh"]["area"] == pytest.approx(710_000, abs=1e-6)
+    write("l.prj", crs_of("+proj=tmerc +ellps=GRS80 +x_0=500").ExportToWkt())
+    moved = info("in.csv", "-a_srs", "+proj=tmerc +ellps=GRS80", "--domain", name)
+    assert moved["extent"][2] == pytest.approx(500, abs=10)

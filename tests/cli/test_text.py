@@ -231,6 +231,11 @@ def test_wkt_is_known_by_its_content(name, header, row, clean):
     assert "UTM zone 32N" in info(name)["crs"]
 
 
+def test_a_column_called_wkt_may_start_with_empty_cells(clean):
+    text = table(header="WKT,id" + "\n,7" * 30, row="POINT Z ({} {} {}),7")
+    assert mesh_of(write("in.csv", text), says="skipped 30") == clean
+
+
 def test_wkt_in_a_stream_is_refused_by_name():
     text = table(header="id,geometry", row="7,POINT Z ({} {} {})")
     refused("-", "tin.gpkg", input=text.encode(), says=['"geometry"', "from a file"])

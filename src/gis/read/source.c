@@ -106,9 +106,7 @@ static tin_status read_text(tin_samples *samples, const char *path, tin_source *
         tin_read_options options = *given;
         options.zfield = options.columns = NULL;
         samples->options = &options;
-        tin_crs crs = source->crs;
         status = tin_read_vector(samples, memory, source);
-        source->crs = crs; /* the table has none */
         samples->options = given;
         samples->id_name = "line";
     }
@@ -137,6 +135,8 @@ static tin_status open_dataset(tin_samples *samples, const char *path, const cha
     CSLDestroy(files);
     source->crs_is_default =
         STARTS_WITH(GDALGetDriverShortName(GDALGetDatasetDriver(dataset)), "GeoJSON");
+    if (wkt_column)
+        adopt_prj(source, path);
     *opened = dataset;
     return TIN_OK;
 }
@@ -242,8 +242,6 @@ static tin_status read_path(tin_samples *samples, const char *path, tin_source *
     tin_status status = read_text(samples, path, source, &wkt_column);
     if (wkt_column && !is_stream(path))
         status = read_dataset(samples, path, wkt_column, source);
-    if (wkt_column && status == TIN_OK)
-        adopt_prj(source, path);
     CPLFree(wkt_column);
     return status;
 }

@@ -226,7 +226,8 @@ static tin_status read_layer(reader *r) {
     tin_context *context = r->session->context;
     const tin_read_options *options = r->options;
     r->names = tin_field_names(r->layer);
-    r->source->crs = tin_crs_copy(OGR_L_GetSpatialRef(r->layer));
+    if (!r->source->crs)
+        r->source->crs = tin_crs_copy(OGR_L_GetSpatialRef(r->layer));
     if (OGR_L_GetGeomType(r->layer) == wkbNone)
         TIN_TRY(pick_position_fields(r));
     else if (tin_has_window(options))

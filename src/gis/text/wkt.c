@@ -33,7 +33,7 @@ static bool look(tin_lines *preview, char separator, tin_row *row) {
            row->line.begin;
 }
 
-/* Its name is in the first line, above a cell of WKT in a row of no more cells. */
+/* Its name is in the first line: "WKT", or any above a cell of WKT in a row of no more cells. */
 static tin_wkt_column find_between(const tin_lines *lines, char separator, tin_row *row) {
     tin_wkt_column found = {.separator = separator};
     tin_lines preview = tin_lines_preview(lines);
@@ -43,6 +43,8 @@ static tin_wkt_column find_between(const tin_lines *lines, char separator, tin_r
     char **names = CPLCalloc(width + 1, sizeof *names);
     for (size_t i = 0; i < width; i++)
         names[i] = tin_span_to_utf8(row->cell[i]);
+    if (CSLFindString(names, "WKT") >= 0)
+        found.name = CPLStrdup("WKT");
     while (!found.name && look(&preview, separator, row))
         for (size_t i = 0; !found.name && row->count <= width && i < row->count; i++)
             if (is_wkt(row->cell[i]) && !strpbrk(names[i], ",;\t("))
