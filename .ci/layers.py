@@ -4,8 +4,8 @@ import re
 import sys
 from pathlib import Path
 
-LAYERS = """base geometry mesh spline model degree mesher surface tiling gis gis/text gis/las
-    gis/read gis/write job cli describe""".split()
+LAYERS = """base geometry mesh spline model subset degree mesher surface measure tiling gis
+    gis/text gis/las gis/read gis/write job cli describe""".split()
 
 
 def layer_of(module: str) -> int:

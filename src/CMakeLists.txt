@@ -1,7 +1,7 @@
 # The core: no GIS header, no printing, no exit, no global state.
 find_package(Threads REQUIRED)
 file(GLOB core_sources CONFIGURE_DEPENDS
-  base/*.c geometry/*.c mesh/*.c spline/*.c model/*.c degree/*.c mesher/*.c surface/*.c
+  base/*.c geometry/*.c mesh/*.c spline/*.c model/*.c subset/*.c degree/*.c mesher/*.c surface/*.c
   tiling/*.c)
 
 # The program and the tests link the static core, and may use its inner headers.

@@ -229,6 +229,9 @@ typedef struct tin_build_options {
      * members from about it as they need. TIN_AUTO keeps lines exactly. */
     bool borrow;
     bool promises_gap; /* no place of the mesh is farther than max_gap from a site */
+    /* Unless 0, the default: max_samples then applies only to triangles whose patch misses a site
+     * by more than this, and the others are made as large as may be. */
+    double max_error;
 } tin_build_options;
 
 TIN_API void tin_build_options_init(tin_build_options *options, size_t size);
@@ -289,6 +292,12 @@ typedef struct tin_triangulate_options {
     double max_gap;
     double line_tolerance;
     bool promises_gap;
+    /* With either, default 0, only some sites become vertices, and no other vertex is added but on
+     * lines. Every site is within max_error of the TIN, vertically. With max_vertices alone, the
+     * error is as small as the search can make it; see TIN_FIGURE_ERROR_BOUND. The methods above
+     * must be the defaults. */
+    double max_error;
+    uint32_t max_vertices;
 } tin_triangulate_options;
 
 TIN_API void tin_triangulate_options_init(tin_triangulate_options *options, size_t size);
@@ -334,7 +343,10 @@ typedef enum tin_triangle_value {
     TIN_TRIANGLE_FIT_DEGREE = 10,
     /* Its sites and the members that it borrows; the two errors and the last two are of these. */
     TIN_TRIANGLE_SUPPORT = 11,
-    TIN_TRIANGLE_REACH = 12 /* the distance to the farthest of them */
+    TIN_TRIANGLE_REACH = 12, /* the distance to the farthest of them */
+    /* With max_error, errors are those of the patch, or after tin_triangulate of the plane. */
+    TIN_TRIANGLE_OVER_ERROR = 13, /* 1 if the larger is over max_error */
+    TIN_TRIANGLE_PLANE_ERROR = 14 /* after tin_build: the largest error of its plane */
 } tin_triangle_value;
 
 typedef enum tin_vertex_value {
@@ -436,6 +448,11 @@ typedef enum tin_outliers {
     TIN_OUTLIERS_DROP_HIGH = 2 /* only those above the ground, and lesser ones too */
 } tin_outliers;
 
+typedef enum tin_spline {
+    TIN_SPLINE_CLOUGH_TOCHER = 0, /* continuous in slope, but at breaklines */
+    TIN_SPLINE_DMS = 1 /* triangular B-splines: continuous in curvature, at breaklines too */
+} tin_spline;
+
 typedef struct tin_fit_options {
     size_t size; /* set by tin_fit_defaults */
     /* How often every triangle is split in four. TIN_AUTO, the default, follows the data. */
@@ -454,6 +471,8 @@ typedef struct tin_fit_options {
     const tin_constraints *contours;
     tin_outliers outliers;
     bool has_domain_z;
+
+    tin_spline spline;
 } tin_fit_options;
 
 TIN_API void tin_fit_options_init(tin_fit_options *options, size_t size);
@@ -478,6 +497,12 @@ TIN_API tin_status tin_surface_evaluate(tin_context *context, const tin_surface 
                                         const double *x, const double *y, size_t count, double *z,
                                         double *dz_dx, double *dz_dy);
 
+/* The second derivatives, likewise. Those of a Clough-Tocher spline jump at its edges. */
+TIN_API tin_status tin_surface_second_derivatives(tin_context *context, const tin_surface *surface,
+                                                  const double *x, const double *y, size_t count,
+                                                  double *d2z_dx2, double *d2z_dxdy,
+                                                  double *d2z_dy2);
+
 /* The error to expect at each point: about 68 % of true errors are smaller. NaN where the surface
  * has no value, or where no hold-out reached as far from the data. */
 TIN_API tin_status tin_surface_uncertainty(tin_context *context, const tin_surface *surface,
@@ -501,7 +526,8 @@ typedef enum tin_surface_value {
     TIN_SURFACE_TENSION = 7,
     TIN_SURFACE_EXPECTED_RMSE = 8, /* over all of the surface; NaN if it cannot be estimated */
     TIN_SURFACE_OUTLIERS = 9,
-    TIN_SURFACE_DROPPED_SITES = 10 /* the outliers that were left out */
+    TIN_SURFACE_DROPPED_SITES = 10, /* the outliers that were left out */
+    TIN_SURFACE_SPLINE = 11         /* a tin_spline */
 } tin_surface_value;
 
 TIN_API double tin_surface_figure(const tin_surface *surface, tin_surface_value value);
@@ -534,7 +560,10 @@ typedef enum tin_fault {
     TIN_FAULT_DOMAIN = 15,    /* the border is not the domain's */
     TIN_FAULT_MISFIT = 16,    /* heights that are not the fit to the sites; only in a stored TIN */
     TIN_FAULT_SUPPORT = 17,   /* it is not the one that the sites and lines give; likewise */
-    TIN_FAULT_GAP = 18        /* a triangle with a place farther than max_gap from every site */
+    TIN_FAULT_GAP = 18,       /* a triangle with a place farther than max_gap from every site */
+    TIN_FAULT_ERROR = 19,     /* a site farther than max_error from a triangulation */
+    TIN_FAULT_VERTEX_COUNT = 20, /* each vertex beyond max_vertices */
+    TIN_FAULT_STRAY_VERTEX = 21  /* with either of those: one at no site and on no line */
 } tin_fault;
 
 typedef enum tin_figure {
@@ -573,7 +602,10 @@ typedef enum tin_figure {
     /* Of tin_triangulate: the largest height between it and the constrained Delaunay surface. */
     TIN_FIGURE_SURFACE_CHANGE = 30,
     TIN_FIGURE_SURFACE_CHANGE_X = 31,
-    TIN_FIGURE_SURFACE_CHANGE_Y = 32
+    TIN_FIGURE_SURFACE_CHANGE_Y = 32,
+    TIN_FIGURE_ERROR_BOUND = 33, /* max_error, or what max_vertices allowed; NaN with neither */
+    TIN_FIGURE_TRIANGLES_OVER_ERROR = 34,
+    TIN_FIGURE_TRIANGLES_UNDER_10_DEG = 35
 } tin_figure;
 
 /* Checks any TIN against its sites and the bounds in `options`, in exact arithmetic. `corners` has

@@ -99,11 +99,12 @@ tin_status tin_check_cancel(tin_context *context) {
 
 const char *tin_stage_name(tin_stage stage) {
     static const char *const names[TIN_STAGE_KINDS] = {
-        NULL,      "read",    "transform",   "survey",      "distribute",     "sort",
-        "measure", "lines",   "stage A",     "stage B",     "stage C",        "place",
-        "gaps",    "repair",  "last resort", "triangulate", "greedy",         "reduce",
-        "heights", "support", "fit",         "check",       "cross-validate", "spline",
-        "voronoi", "write",   "read back"};
+        NULL,       "read",    "transform",   "survey",      "distribute", "sort",
+        "measure",  "lines",   "stage A",     "stage B",     "stage C",    "place",
+        "gaps",     "repair",  "last resort", "triangulate", "greedy",     "reduce",
+        "thin",     "heights", "support",     "fit",         "check",      "cross-validate",
+        "spline",   "voronoi", "contour",     "overlay",     "drape",      "write",
+        "read back"};
     return names[stage];
 }
 

@@ -25,6 +25,7 @@ typedef enum tin_stage {
     TIN_STAGE_TRIANGULATE,
     TIN_STAGE_GREEDY,
     TIN_STAGE_REDUCE,
+    TIN_STAGE_THIN,
     TIN_STAGE_HEIGHTS,
     TIN_STAGE_SUPPORT,
     TIN_STAGE_FIT,
@@ -32,6 +33,9 @@ typedef enum tin_stage {
     TIN_STAGE_CROSS_VALIDATE,
     TIN_STAGE_SPLINE,
     TIN_STAGE_VORONOI,
+    TIN_STAGE_CONTOUR,
+    TIN_STAGE_OVERLAY,
+    TIN_STAGE_DRAPE,
     TIN_STAGE_WRITE,
     TIN_STAGE_READ_BACK,
     TIN_STAGE_KINDS
@@ -52,7 +56,9 @@ typedef enum tin_remedy {
     TIN_LOWER_FIT_DEGREE = 1 << 8,
     TIN_MERGE_SITES = 1 << 9,
     TIN_BEST_EFFORT = 1 << 10,
-    TIN_BORROW = 1 << 11
+    TIN_BORROW = 1 << 11,
+    TIN_MORE_ERROR = 1 << 12,
+    TIN_MORE_VERTICES = 1 << 13
 } tin_remedy;
 
 struct tin_context {

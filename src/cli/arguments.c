@@ -51,7 +51,12 @@ static tin_status take_option(tin_job *job, char ***rest) {
     if (count == 1 && option->offset == TIN_SETTING(config) && !strchr(values[0], '=') &&
         (*rest)[1])
         values[0] = CPLSPrintf("%.200s=%.4000s", values[0], *++*rest);
-    return tin_settings_set(context, &job->settings, option, values);
+    TIN_TRY(tin_settings_set(context, &job->settings, option, values));
+    /* As for gdal_contour, the levels go on for as long as numbers follow. */
+    while (option->offset == TIN_SETTING(contour.levels) && (*rest)[1] &&
+           CPLGetValueType((*rest)[1]) != CPL_VALUE_STRING)
+        TIN_TRY(tin_settings_set(context, &job->settings, option, (const char *[]){*++*rest}));
+    return TIN_OK;
 }
 
 tin_status tin_parse_arguments(int count, char **arguments, tin_job *job) {

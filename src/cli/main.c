@@ -61,9 +61,10 @@ static tin_status run(int count, char **arguments, tin_job *job, tin_terminal *t
         return tin_bad_option(job->session.context, "no command was given");
     }
     /* A TIN that is in place stays a success, even if its summary cannot be shown. */
-    const bool has_built = job->command &&
-                           !(job->command->id & (TIN_COMMAND_VERIFY | TIN_COMMAND_INFO)) &&
-                           !settings->help;
+    const bool has_built =
+        job->command &&
+        !(job->command->id & (TIN_COMMAND_VERIFY | TIN_COMMAND_INFO | TIN_COMMAND_VOLUME)) &&
+        !settings->help;
     if ((fflush(stdout) != 0 || ferror(stdout)) && !has_built)
         return tin_bad_output(job->session.context, "standard output: %s", strerror(errno));
     return TIN_OK;

@@ -4,6 +4,7 @@
 #include "mesh/carve.h"
 #include "mesh/delaunay.h"
 #include "mesh/surgery.h"
+#include "subset/subset.h"
 
 static tin_status open_gaps(tin_model *model, const tin_triangulate_options *options) {
     const tin_sites *sites = model->sites;
@@ -79,36 +80,47 @@ static tin_status reduce(const tin_through *through, const tin_triangulate_optio
     return tin_reduce_degrees(mesh, &through->reference, options, flips, &reached);
 }
 
-/* Closes the slots of vertices that are gone, in order, and notes which point each vertex is. */
-static tin_status number_vertices(const tin_through *through) {
+/* By slot. Vertices that were added lie on the reference, or on a line. */
+static tin_status give_heights(const tin_through *through) {
+    tin_model *model = through->model;
+    const tin_mesh *mesh = &model->mesh;
+    const uint32_t known = through->points.count;
+    TIN_TRY(tin_resize(model->context, &model->z,
+                       mesh->vertex_count > known ? mesh->vertex_count : known));
+    memcpy(model->z, through->points.z, known * sizeof *model->z);
+    for (uint32_t v = known, triangle = 0; v < mesh->vertex_count; v++)
+        model->z[v] = mesh->degree[v] > 0
+                          ? tin_reference_height(&through->reference, &triangle, mesh->point[v])
+                          : 0;
+    return TIN_OK;
+}
+
+/* Closes the slots of vertices that are gone, in order, and notes which site each vertex is.
+ * `*known` gets how many are points. */
+static tin_status number_vertices(const tin_through *through, uint32_t *known) {
     tin_model *model = through->model;
     tin_mesh *mesh = &model->mesh;
     TIN_TRY(tin_resize(model->context, &model->site_of, mesh->vertex_count));
-    TIN_TRY(tin_resize(model->context, &model->z, mesh->vertex_count));
     uint32_t *renamed = mesh->spoke;
     uint32_t count = 0;
-    uint32_t known = 0;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         if (mesh->degree[v] == 0)
             continue;
-        if (v < through->points.count)
-            model->z[known++] = through->points.z[v];
+        *known += v < through->points.count;
+        model->z[count] = model->z[v];
         model->site_of[count] = v < model->sites->count ? v : TIN_NONE;
         mesh->locked[count] = mesh->locked[v];
         mesh->point[count++] = mesh->point[v];
     }
-    if (count < mesh->vertex_count) {
-        for (uint32_t v = 0, kept = 0; v < mesh->vertex_count; v++)
-            renamed[v] = mesh->degree[v] > 0 ? kept++ : TIN_NONE;
-        for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
-            if (mesh->origin[e] != TIN_NONE)
-                mesh->origin[e] = renamed[mesh->origin[e]];
-        mesh->vertex_count = count;
-        tin_mesh_close_gaps(mesh);
-    }
-    for (uint32_t v = known, triangle = 0; v < count; v++)
-        model->z[v] = tin_reference_height(&through->reference, &triangle, mesh->point[v]);
-    tin_model_take_line_heights(model, known);
+    if (count == mesh->vertex_count && !tin_model_is_subset(model))
+        return TIN_OK;
+    for (uint32_t v = 0, kept = 0; v < mesh->vertex_count; v++)
+        renamed[v] = mesh->degree[v] > 0 ? kept++ : TIN_NONE;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
+        if (mesh->origin[e] != TIN_NONE)
+            mesh->origin[e] = renamed[mesh->origin[e]];
+    mesh->vertex_count = count;
+    tin_mesh_close_gaps(mesh);
     return TIN_OK;
 }
 
@@ -150,17 +162,51 @@ static void measure_change(const tin_through *through) {
     model->verdict.figure[TIN_FIGURE_SURFACE_CHANGE_Y] = change.at.y;
 }
 
+static tin_status conclude(const tin_through *through) {
+    uint32_t known = 0;
+    TIN_TRY(number_vertices(through, &known));
+    tin_model_take_line_heights(through->model, known);
+    TIN_TRY(locate_sites(through->model));
+    return tin_model_check(through->model);
+}
+
+static tin_status approximate(tin_through *through, const tin_triangulate_options *options) {
+    tin_model *model = through->model;
+    const tin_verdict *verdict = &model->verdict;
+    if (tin_has_lines(options->constraints) || options->max_gap > 0) {
+        TIN_TRY(tin_through_span(through));
+        TIN_TRY(start(through, options));
+    }
+    TIN_TRY(give_heights(through));
+    TIN_TRY(tin_approximate(model, options));
+    TIN_TRY(conclude(through));
+    if (tin_verdict_is_acceptable(verdict, options->best_effort))
+        return TIN_OK;
+    if (verdict->faults[TIN_FAULT_VERTEX_COUNT] == 0)
+        return tin_verdict_fail(verdict, "no vertex may be added beside the samples and the lines",
+                                TIN_HIGHER_DEGREE | TIN_BEST_EFFORT);
+    return tin_fail_with(model->context, TIN_ERROR_BOUND,
+                         TIN_MORE_VERTICES | (options->max_error > 0 ? TIN_MORE_ERROR : 0) |
+                             (tin_has_lines(options->constraints) ? TIN_MORE_LINE_TOLERANCE : 0),
+                         "the bounds cannot be met: the smallest TIN that was found to keep %s has "
+                         "%u vertices, not %u",
+                         options->max_error > 0 ? "the error"
+                                                : "the border, the lines and the degree",
+                         model->mesh.vertex_count, options->max_vertices);
+}
+
 static tin_status triangulate(tin_through *through, const tin_triangulate_options *options) {
     tin_model *model = through->model;
     size_t flips = 0;
     TIN_TRY(tin_sites_span_surface(model->context, &through->points));
+    if (tin_approximates(options))
+        return approximate(through, options);
     TIN_TRY(tin_through_span(through));
     TIN_TRY(start(through, options));
     if (options->max_degree > 0)
         TIN_TRY(reduce(through, options, &flips));
-    TIN_TRY(number_vertices(through));
-    TIN_TRY(locate_sites(model));
-    TIN_TRY(tin_model_check(model));
+    TIN_TRY(give_heights(through));
+    TIN_TRY(conclude(through));
     model->verdict.figure[TIN_FIGURE_FLIPS] = (double)flips;
     if (options->max_degree > 0 || options->start != TIN_START_DELAUNAY)
         measure_change(through);

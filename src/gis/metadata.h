@@ -2,9 +2,11 @@
 #pragma once
 
 /* Raised when an older release would misjudge a TIN; a mere new key does not raise it.
- * A TIN states the first format, unless it has supports or heights converted for the output. */
-#define TIN_FORMAT_VERSION 2
+ * A TIN states the lowest that describes it. */
 #define TIN_FIRST_FORMAT 1
+#define TIN_FORMAT_WITH_SUPPORT 2 /* or with heights converted for the output */
+#define TIN_FORMAT_WITH_ERROR 3
+#define TIN_FORMAT_VERSION TIN_FORMAT_WITH_ERROR
 #define TIN_USUAL_LAYER "triangles"
 #define TIN_SIDECAR_EXTENSION ".tinsmith"
 

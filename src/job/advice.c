@@ -12,6 +12,8 @@ static const struct {
     {TIN_LOWER_MINIMUM, "a smaller ", TIN_SETTING(min_samples)},
     {TIN_HIGHER_MINIMUM, "a larger ", TIN_SETTING(min_samples)},
     {TIN_HIGHER_MAXIMUM, "a larger ", TIN_SETTING(max_samples)},
+    {TIN_MORE_VERTICES, "a larger ", TIN_SETTING(max_vertices)},
+    {TIN_MORE_ERROR, "a larger ", TIN_SETTING(max_error)},
     {TIN_HIGHER_DEGREE, "a higher ", TIN_SETTING(max_degree)},
     {TIN_LOWER_FIT_DEGREE, "a lower ", TIN_SETTING(fit_degree)},
     {TIN_OPEN_GAPS, "leaving voids open with ", TIN_SETTING(max_gap)},

@@ -12,15 +12,40 @@ typedef enum tin_command_id {
     TIN_COMMAND_FIT = 16,
     TIN_COMMAND_PLAN = 32,
     TIN_COMMAND_RUN = 64,
-    TIN_COMMAND_MERGE = 128
+    TIN_COMMAND_MERGE = 128,
+    TIN_COMMAND_CONTOUR = 256,
+    TIN_COMMAND_VOLUME = 512,
+    TIN_COMMAND_DRAPE = 1024,
+    TIN_COMMAND_GRID = 2048
 } tin_command_id;
 
 #define TIN_MAX_OPTIONS 128
+
+typedef struct tin_contour_settings {
+    double interval;
+    double offset;
+    char **levels;
+    const char *field;
+    const char *low_field;
+    const char *high_field;
+    bool is_3d;
+    bool makes_bands;
+    bool is_smooth;
+} tin_contour_settings;
+
+typedef struct tin_volume_settings {
+    double level;
+    const char *levels;
+    const char *against;
+    const char *against_layer;
+} tin_volume_settings;
 
 typedef struct tin_settings {
     tin_read_options read;
     tin_write_options write;
     tin_raster_options raster;
+    tin_contour_settings contour;
+    tin_volume_settings volume;
     const char *at;
     const char *at_layer;
     const char *at_columns;
@@ -36,6 +61,7 @@ typedef struct tin_settings {
     uint32_t max_samples;
     uint32_t max_degree;
     uint32_t fit_degree;
+    uint32_t max_vertices;
     uint32_t method; /* these five are values of the core's enums */
     uint32_t start;
     uint32_t optimize;
@@ -45,12 +71,15 @@ typedef struct tin_settings {
     uint32_t subdivisions; /* one more than their number, and 0 for auto */
     uint32_t derive;       /* a tin_derive */
     uint32_t outliers;     /* a tin_outliers */
+    uint32_t spline;       /* a tin_spline */
     uint32_t tile_samples;
     uint32_t threads;
     double min_angle;
     double max_condition;
+    double max_error;
     double max_gap;
     double line_tolerance;
+    double step;
 
     bool borrow;
     bool best_effort;

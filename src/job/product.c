@@ -21,7 +21,8 @@ void tin_warn_of_flaws(tin_session *session, const tin_verdict *verdict) {
             session,
             "no well-shaped mesh was found within these bounds, so this one is a strip of thin "
             "triangles; a larger --max-samples or --max-degree helps");
-    if (tin_verdict_figure(verdict, TIN_FIGURE_REMOVED_SITES) > 0)
+    if (tin_verdict_figure(verdict, TIN_FIGURE_REMOVED_SITES) > 0 &&
+        isnan(tin_verdict_figure(verdict, TIN_FIGURE_ERROR_BOUND)))
         tin_warn(session, "%.0f sites were removed to bound the degree, and are no vertices",
                  tin_verdict_figure(verdict, TIN_FIGURE_REMOVED_SITES));
     if (!tin_verdict_passed(verdict)) {
@@ -113,6 +114,11 @@ tin_status tin_product_make(tin_job *job, char **inputs, unsigned layers, tin_pr
         tin_warn_of_flaws(session, tin_model_verdict(product->model));
     warn_of_stranded(session, product->model, sites);
     warn_of_exceptions(session, product->model);
+    if (promises->build.max_error > 0 && tin_sites_largest_spread(sites, NULL) > 0)
+        tin_warn(
+            session,
+            "--max-error holds for the merged heights; samples at one site differ by up to %.4g",
+            tin_sites_largest_spread(sites, NULL));
     if (product->input.output && job->command->id != TIN_COMMAND_FIT)
         tin_warn(session,
                  "the vertices are written as longitude and latitude; the promises, areas, angles "

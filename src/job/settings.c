@@ -196,6 +196,8 @@ static bool chooses_data(const tin_option *option) {
                                       TIN_SETTING(read.line_codes),
                                       TIN_SETTING(tin),
                                       TIN_SETTING(tin_layer),
+                                      TIN_SETTING(volume.against),
+                                      TIN_SETTING(volume.against_layer),
                                       TIN_SETTING(at),
                                       TIN_SETTING(at_layer),
                                       TIN_SETTING(at_columns)};
@@ -323,6 +325,9 @@ tin_status tin_settings_promises(tin_context *context, const tin_settings *setti
     triangulation->reduce = (tin_reduce)settings->reduce;
     triangulation->pick = (tin_pick)settings->pick;
     triangulation->seed = settings->seed;
+    triangulation->max_vertices = settings->max_vertices;
+    build->max_error = triangulation->max_error =
+        isnan(settings->max_error) ? 0 : settings->max_error;
     build->max_degree = triangulation->max_degree = settings->max_degree;
     build->best_effort = triangulation->best_effort = settings->best_effort;
     build->max_gap = triangulation->max_gap = isnan(settings->max_gap) ? 0 : settings->max_gap;
@@ -358,6 +363,7 @@ tin_status tin_settings_fit(tin_context *context, const tin_settings *settings,
     TIN_TRY(parse_auto(context, settings, TIN_SETTING(smoothing), INFINITY, &options->smoothing));
     TIN_TRY(parse_auto(context, settings, TIN_SETTING(tension), 1, &options->tension));
     options->outliers = (tin_outliers)settings->outliers;
+    options->spline = (tin_spline)settings->spline;
     options->max_gap = isnan(settings->max_gap) ? 0 : settings->max_gap;
     options->has_domain_z = !isnan(settings->read.domain_z);
     options->domain_z = settings->read.domain_z;

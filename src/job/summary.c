@@ -66,7 +66,11 @@ static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
         state_lines(sink, findings);
         return;
     }
-    if (findings->promises->is_through_samples)
+    if (findings->promises->is_through_samples && !isnan(figure[TIN_FIGURE_ERROR_BOUND]))
+        state(sink, "Error", "at most %.6g (bound: %.6g), with %.3g %% of the sites as vertices",
+              figure[TIN_FIGURE_MAX_ERROR], figure[TIN_FIGURE_ERROR_BOUND],
+              100 - 100 * figure[TIN_FIGURE_REMOVED_SITES] / figure[TIN_FIGURE_SITES]);
+    else if (findings->promises->is_through_samples)
         state(sink, "Changes", "%.0f vertices added, %.0f sites removed",
               figure[TIN_FIGURE_ADDED_VERTICES], figure[TIN_FIGURE_REMOVED_SITES]);
     else
@@ -74,6 +78,12 @@ static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
               figure[TIN_FIGURE_SITES_MIN], figure[TIN_FIGURE_SITES_MAX],
               figure[TIN_FIGURE_SITES_MEAN], bounds->min_samples,
               bounds->borrow ? " with its support" : "", bounds->max_samples);
+    if (!findings->promises->is_through_samples && bounds->max_error > 0)
+        state(
+            sink, "Error",
+            "%.0f patches are within %.6g, whatever they hold; %.0f are not, and have over_err = 1",
+            figure[TIN_FIGURE_TRIANGLES] - figure[TIN_FIGURE_TRIANGLES_OVER_ERROR],
+            bounds->max_error, figure[TIN_FIGURE_TRIANGLES_OVER_ERROR]);
     if (bounds->borrow)
         state(sink, "Support", "%.0f triangles (%.3g %%) borrow, from at most %.4g away",
               figure[TIN_FIGURE_BORROWING_TRIANGLES],

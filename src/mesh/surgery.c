@@ -239,6 +239,57 @@ void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge) {
             mend_spokes(mesh, beside[i]);
 }
 
+static void empty_hollow(tin_mesh *mesh, const tin_hollow *hollow) {
+    for (uint32_t t = 0; t < hollow->triangle_count; t++)
+        for (int k = 0; k < 3; k++)
+            mesh->degree[tin_mesh_triangle(mesh, hollow->triangle[t])[k]]--;
+    for (uint32_t t = 0; t < hollow->triangle_count; t++) {
+        for (uint32_t e = 3 * hollow->triangle[t]; e < 3 * hollow->triangle[t] + 3; e++) {
+            const uint32_t v = mesh->origin[e];
+            if (mesh->degree[v] > 1)
+                continue;
+            uint32_t i = 0;
+            while (i < hollow->size && hollow->vertex[i] != v)
+                i++;
+            if (i == hollow->size) {
+                mesh->degree[v] = 0;
+                mesh->spoke[v] = TIN_NONE;
+            }
+        }
+        vacate(mesh, hollow->triangle[t]);
+    }
+}
+
+void tin_mesh_refill(tin_mesh *mesh, const tin_hollow *hollow, const tin_filling *filling) {
+    const uint32_t size = hollow->size;
+    seam outer[TIN_HOLLOW_ROOM];
+    uint32_t half[TIN_HOLLOW_ROOM][TIN_HOLLOW_ROOM];
+    for (uint32_t i = 0; i < size; i++)
+        outer[i] = hollow->side[i] == TIN_NONE ? inner(TIN_NONE) : seam_of(mesh, hollow->side[i]);
+    empty_hollow(mesh, hollow);
+    for (uint32_t t = 0; t < filling->count; t++)
+        for (uint32_t k = 0; k < 3; k++)
+            half[filling->corner[t][k]][filling->corner[t][(k + 1) % 3]] =
+                3 * hollow->triangle[t] + k;
+    if (filling->split_side != TIN_NONE) {
+        half[size][filling->split_side] = half[(filling->split_side + 1) % size][size] = TIN_NONE;
+        mesh->degree[filling->centre]++;
+    }
+    for (uint32_t t = 0; t < filling->count; t++) {
+        for (uint32_t k = 0; k < 3; k++) {
+            const uint32_t from = filling->corner[t][k];
+            const uint32_t to = filling->corner[t][(k + 1) % 3];
+            const uint32_t vertex = from == size ? filling->centre : hollow->vertex[from];
+            const bool is_outer = from < size && to == (from + 1 == size ? 0 : from + 1);
+            sew(mesh, 3 * hollow->triangle[t] + k, vertex,
+                is_outer ? outer[from] : inner(half[to][from]));
+            mesh->degree[vertex]++;
+        }
+    }
+    for (uint32_t t = 0; t < filling->count; t++)
+        mend_spokes(mesh, hollow->triangle[t]);
+}
+
 static bool touches_any(const tin_mesh *mesh, uint32_t triangle, const bool *vertices) {
     const uint32_t *v = tin_mesh_triangle(mesh, triangle);
     return vertices[v[0]] | vertices[v[1]] | vertices[v[2]];

@@ -38,6 +38,30 @@ bool tin_mesh_can_collapse(const tin_mesh *mesh, uint32_t edge);
 /* Empties the slots of the edge's origin and triangles. Writes to all triangles at both ends. */
 void tin_mesh_collapse(tin_mesh *mesh, uint32_t edge);
 
+#define TIN_HOLLOW_ROOM 36
+
+/* Some triangles that form a disc, and the ring about them, counter-clockwise. */
+typedef struct tin_hollow {
+    uint32_t size;
+    uint32_t vertex[TIN_HOLLOW_ROOM];
+    /* The half-edge from each vertex. TIN_NONE stands for two on a straight part of the border. */
+    uint32_t side[TIN_HOLLOW_ROOM];
+    uint32_t triangle[TIN_HOLLOW_ROOM]; /* its own, and then empty slots */
+    uint32_t triangle_count;
+    uint32_t slot_count;
+} tin_hollow;
+
+/* Triangles for it. A corner is a place in the ring, or the ring's size for the centre. */
+typedef struct tin_filling {
+    uint32_t centre;     /* a vertex, or TIN_NONE */
+    uint32_t split_side; /* on the border, if the centre lies there; else TIN_NONE */
+    uint32_t count;
+    uint8_t corner[TIN_HOLLOW_ROOM][3];
+} tin_filling;
+
+/* Puts the filling into the hollow's first slots. Its inner vertices go, but for the centre. */
+void tin_mesh_refill(tin_mesh *mesh, const tin_hollow *hollow, const tin_filling *filling);
+
 /* Flips until every edge is uniquely Delaunay, marked or frozen. */
 void tin_mesh_make_delaunay(tin_mesh *mesh);
 

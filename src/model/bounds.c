@@ -1,6 +1,6 @@
 #include "model/bounds.h"
 
-#include "spline/bernstein.h"
+#include "spline/patch_test.h"
 
 void tin_build_options_init(tin_build_options *options, size_t size) {
     const tin_build_options defaults = {.size = sizeof defaults,
@@ -25,6 +25,12 @@ static tin_status check_distances(tin_context *context, double max_gap, double l
         !(line_tolerance >= 0 && line_tolerance <= TIN_MAX_COORDINATE))
         return tin_bad_option(context, "the line tolerance must be a distance");
     return TIN_OK;
+}
+
+static tin_status check_error(tin_context *context, double max_error) {
+    if (max_error == 0 || (max_error >= TIN_MIN_COORDINATE && max_error <= TIN_MAX_HEIGHT))
+        return TIN_OK;
+    return tin_bad_option(context, "the largest error must be a difference in height");
 }
 
 tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *options,
@@ -53,6 +59,7 @@ tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *opt
     if (bounds->max_condition != 0 && !(bounds->max_condition >= 1 && bounds->max_condition <= 1e7))
         return tin_bad_option(context, "the largest condition number must be from 1 to 1e7");
     TIN_TRY(check_distances(context, bounds->max_gap, bounds->line_tolerance));
+    TIN_TRY(check_error(context, bounds->max_error));
     if (bounds->borrow && bounds->line_tolerance == TIN_AUTO)
         bounds->line_tolerance = 0;
     bounds->promises_gap &= bounds->max_gap > 0;
@@ -84,6 +91,13 @@ tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate
         return tin_bad_option(context,
                               "a neighbour can be picked only for removing, not for adding");
     TIN_TRY(check_distances(context, resolved->max_gap, resolved->line_tolerance));
+    TIN_TRY(check_error(context, resolved->max_error));
+    if (resolved->max_vertices == 1 || resolved->max_vertices == 2)
+        return tin_bad_option(context, "a TIN has 3 vertices or more");
+    if (tin_approximates(resolved) &&
+        (resolved->start || resolved->optimize || resolved->reduce || resolved->pick))
+        return tin_bad_option(context,
+                              "a TIN within an error, or of a given size, has a method of its own");
     return check_degree(context, resolved->max_degree);
 }
 
@@ -120,6 +134,26 @@ static int short_triangles(const tin_mesh *mesh, const tin_sites *sites, const t
     return found;
 }
 
+/* Of the triangle that a flip would leave at the half-edge's origin. */
+static bool flipped_patch_fits(const tin_mesh *mesh, const tin_sites *sites,
+                               const tin_buckets *buckets, const tin_build_options *bounds,
+                               uint32_t edge) {
+    const uint32_t twin = mesh->twin[edge];
+    const tin_point corner[3] = {tin_tip(mesh, edge), tin_tail(mesh, edge), tin_tip(mesh, twin)};
+    tin_patch_test test;
+    if (bounds->max_error == 0)
+        return false;
+    tin_patch_test_start(&test, corner, bounds->fit_degree, bounds->max_error);
+    do {
+        for (int k = 0; k < 2; k++)
+            for (uint32_t s = buckets->first[(k ? twin : edge) / 3]; s != TIN_NONE;
+                 s = buckets->next[s])
+                if (tin_triangle_side(corner, sites->xy[s]) >= 0)
+                    tin_patch_test_add(&test, sites->xy[s], sites->z[s]);
+    } while (tin_patch_test_again(&test));
+    return test.error <= bounds->max_error;
+}
+
 bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const tin_buckets *buckets,
                            const tin_build_options *bounds, uint32_t edge) {
     const uint32_t half[2] = {edge, mesh->twin[edge]};
@@ -140,8 +174,10 @@ bool tin_flip_keeps_bounds(const tin_mesh *mesh, const tin_sites *sites, const t
             count[1] += side >= 0;
         }
     }
-    if (count[0] > bounds->max_samples || count[1] > bounds->max_samples)
-        return false;
+    for (int i = 0; i < 2; i++)
+        if (count[i] > bounds->max_samples &&
+            !flipped_patch_fits(mesh, sites, buckets, bounds, half[!i]))
+            return false;
     return short_triangles(mesh, sites, buckets, bounds, edge, true) <=
            (bounds->borrow ? short_triangles(mesh, sites, buckets, bounds, edge, false) : 0);
 }

@@ -14,6 +14,11 @@ tin_status tin_bounds_resolve(tin_context *context, const tin_build_options *opt
 tin_status tin_triangulation_resolve(tin_context *context, const tin_triangulate_options *options,
                                      tin_triangulate_options *resolved);
 
+/* Whether only some sites are to be vertices. */
+static inline bool tin_approximates(const tin_triangulate_options *options) {
+    return options->max_error > 0 || options->max_vertices > 0;
+}
+
 /* Whether these are bounds under which a build is promised to succeed. */
 static inline bool tin_bounds_are_loose(const tin_build_options *bounds) {
     return bounds->max_samples >= 3 * bounds->min_samples - 1 && bounds->max_degree >= 8 &&

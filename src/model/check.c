@@ -12,6 +12,7 @@ typedef struct sums {
     double area;
     double least_sine;
     uint32_t slivers;
+    uint32_t needles;
     uint32_t inner_edges;
     uint32_t exceptions;
 } sums;
@@ -29,6 +30,7 @@ static bool is_exception(const tin_mesh *mesh, uint32_t edge) {
 static void measure_run(void *shared, tin_range range) {
     const gauge *g = shared;
     const double sliver_sine = sin(20 * M_PI / 180);
+    const double needle_sine = sin(10 * M_PI / 180);
     sums run = {.least_sine = 1};
     for (uint32_t t = (uint32_t)range.begin; t < range.end; t++) {
         tin_point corner[3];
@@ -37,6 +39,7 @@ static void measure_run(void *shared, tin_range range) {
         run.area += tin_doubled_area(corner[0], corner[1], corner[2]) / 2;
         run.least_sine = tin_min(run.least_sine, g->sine[t]);
         run.slivers += g->sine[t] < sliver_sine;
+        run.needles += g->sine[t] < needle_sine;
         for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
             run.inner_edges += g->mesh->twin[e] < e;
             run.exceptions += is_exception(g->mesh, e);
@@ -63,8 +66,11 @@ static void add_up(tin_model *model, const gauge *g) {
     sums all = {.least_sine = 1};
     for (uint32_t first = 0; first < count; first += RUN) {
         const sums *run = &g->runs[first / RUN];
-        all = (sums){all.area + run->area, tin_min(all.least_sine, run->least_sine),
-                     all.slivers + run->slivers, all.inner_edges + run->inner_edges,
+        all = (sums){all.area + run->area,
+                     tin_min(all.least_sine, run->least_sine),
+                     all.slivers + run->slivers,
+                     all.needles + run->needles,
+                     all.inner_edges + run->inner_edges,
                      all.exceptions + run->exceptions};
         if (!tin_model_waives(model, TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY))
             check_exceptions(model, 3 * first, run->exceptions);
@@ -73,6 +79,7 @@ static void add_up(tin_model *model, const gauge *g) {
     figure[TIN_FIGURE_ANGLE_MIN_DEG] = tin_degrees_of(all.least_sine);
     figure[TIN_FIGURE_ANGLE_MEDIAN_DEG] = tin_degrees_of(tin_median(g->sine, count));
     figure[TIN_FIGURE_TRIANGLES_UNDER_20_DEG] = all.slivers;
+    figure[TIN_FIGURE_TRIANGLES_UNDER_10_DEG] = all.needles;
     figure[TIN_FIGURE_AREA] = all.area;
     figure[TIN_FIGURE_INNER_EDGES] = all.inner_edges;
     figure[TIN_FIGURE_NON_DELAUNAY_EDGES] = all.exceptions;
@@ -190,6 +197,8 @@ tin_status tin_model_check(tin_model *model) {
         tin_model_check_site_vertices(model);
     else if (model->sites)
         TIN_TRY(tin_model_check_counts(model));
+    if (tin_model_is_subset(model))
+        TIN_TRY(tin_model_check_subset(model));
     check_vertices(model);
     TIN_TRY(check_shapes(model));
     TIN_TRY(check_domain(model));

@@ -55,7 +55,7 @@ static void check_counts(const audit *a) {
             tin_verdict_add(verdict, TIN_FAULT_WRONG_COUNT, tin_mesh_centre(mesh, t));
         if (count < model->bounds.min_samples && !model->bounds.borrow)
             tin_verdict_add(verdict, TIN_FAULT_TOO_FEW_SITES, tin_mesh_centre(mesh, t));
-        if (count > model->bounds.max_samples)
+        if (count > model->bounds.max_samples && !tin_model_may_be_full(model, t))
             tin_verdict_add(verdict, TIN_FAULT_TOO_MANY_SITES, tin_mesh_centre(mesh, t));
         least = tin_min(least, count);
         most = tin_max(most, count);
@@ -109,7 +109,9 @@ tin_status tin_model_check_counts(tin_model *model) {
     audit a = {model, tin_allocate(context, count, sizeof(own))};
     if (!a.own)
         return TIN_ERROR_MEMORY;
-    const tin_status status = tin_parallel_for(context, count, TIN_GRAIN, audit_triangles, &a);
+    tin_status status = tin_parallel_for(context, count, TIN_GRAIN, audit_triangles, &a);
+    if (model->bounds.max_error > 0)
+        TIN_THEN(status, tin_model_measure_patches(model));
     if (status == TIN_OK) {
         check_counts(&a);
         check_conditions(model);

@@ -78,17 +78,22 @@ tin_status tin_model_check_heights(tin_model *model, const tin_claim *claims, do
         return TIN_OK;
     bool has_claims = false;
     for (uint32_t t = 0; claims && t < model->mesh.triangle_count; t++)
-        has_claims |= !isnan(claims[t].rmse);
+        has_claims |=
+            !isnan(claims[t].rmse) && !model->errors; /* those of patches say nothing of heights */
     tin_model refit = *model;
     refit.z = NULL;
     const tin_status status = has_claims ? TIN_OK : fit_again(model, &refit);
     const double mean = model->verdict.figure[TIN_FIGURE_RMSE];
     for (uint32_t t = 0; status == TIN_OK && t < model->mesh.triangle_count; t++) {
-        const double rmse = tin_model_triangle_value(model, t, TIN_TRIANGLE_RMSE);
-        const double excess =
-            has_claims ? fmax(fabs(rmse - claims[t].rmse),
-                              fabs(model->misfit[t].worst - claims[t].max_error))
-                       : rmse - (1 + REFIT_LEEWAY) * rmse_of(&refit, t) - REFIT_LEEWAY * mean;
+        double excess = has_claims ? -INFINITY
+                                   : rmse_of(model, t) - (1 + REFIT_LEEWAY) * rmse_of(&refit, t) -
+                                         REFIT_LEEWAY * mean;
+        if (claims)
+            excess = fmax(
+                excess,
+                fmax(fabs(tin_model_triangle_value(model, t, TIN_TRIANGLE_RMSE) - claims[t].rmse),
+                     fabs(tin_model_triangle_value(model, t, TIN_TRIANGLE_MAX_ERROR) -
+                          claims[t].max_error)));
         if (excess > rounding_in(model, t, slack))
             tin_verdict_add(&model->verdict, TIN_FAULT_MISFIT, tin_mesh_centre(&model->mesh, t));
         if (claims && !tin_model_supports_claim(model, t, &claims[t], slack))

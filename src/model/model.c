@@ -28,6 +28,7 @@ tin_status tin_model_create_through(tin_context *context, const tin_sites *sites
     bounds.max_gap = method.max_gap;
     bounds.line_tolerance = method.line_tolerance;
     bounds.promises_gap = method.promises_gap;
+    bounds.max_error = method.max_error;
     if (method.max_gap == 0 && !tin_has_domain(method.constraints))
         bounds.domain = TIN_DOMAIN_HULL;
     TIN_TRY(tin_model_create(context, sites, &bounds, model));
@@ -37,6 +38,10 @@ tin_status tin_model_create_through(tin_context *context, const tin_sites *sites
     if (method.start != TIN_START_DELAUNAY ||
         (method.max_degree > 0 && method.optimize != TIN_OPTIMIZE_FLIP))
         (*model)->waived |= 1U << TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY;
+    (*model)->max_vertices = method.max_vertices;
+    if (tin_approximates(&method)) /* tin_model_check_subset judges the edges */
+        (*model)->waived =
+            1U << TIN_FAULT_SITE_NOT_VERTEX | 1U << TIN_FAULT_NEEDLESSLY_NOT_DELAUNAY;
     return TIN_OK;
 }
 
@@ -66,10 +71,10 @@ tin_status tin_model_deliver(tin_model **model, tin_status status) {
 
 void tin_model_forget_check(tin_model *model) {
     tin_verdict_reset(model->context, &model->verdict);
-    tin_release(model->context, model->misfit, model->overreaches, model->support.first,
-                model->support.member);
+    tin_release(model->context, model->misfit, model->errors, model->overreaches,
+                model->support.first, model->support.member);
     model->overreaches = NULL;
-    model->misfit = NULL;
+    model->misfit = model->errors = NULL;
     model->support = (tin_support){0};
 }
 
@@ -159,7 +164,7 @@ static bool in_bounds(const tin_model *model, uint32_t triangle) {
     const double limit = model->bounds.max_condition;
     const uint32_t count = model->buckets.count[triangle];
     return (model->bounds.borrow || count >= model->bounds.min_samples) &&
-           count <= model->bounds.max_samples &&
+           (count <= model->bounds.max_samples || tin_model_may_be_full(model, triangle)) &&
            (limit == 0 || !model->misfit || model->misfit[triangle].condition <= limit);
 }
 
@@ -216,6 +221,7 @@ double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_tri
     const uint32_t t = (uint32_t)triangle;
     const size_t count = model->misfit ? tin_model_support_size(model, t) : 0;
     tin_point corner[3];
+    const tin_misfit *errors = model->errors ? model->errors : model->misfit;
     tin_mesh_corners(mesh, t, corner);
     switch (value) {
     case TIN_TRIANGLE_AREA:
@@ -232,8 +238,12 @@ double tin_model_triangle_value(const tin_model *model, size_t triangle, tin_tri
     case TIN_TRIANGLE_SITES:
         return model->misfit ? (double)model->buckets.count[t] : NAN;
     case TIN_TRIANGLE_RMSE:
-        return count > 0 ? sqrt(model->misfit[t].squares / (double)count) : NAN;
+        return count > 0 ? sqrt(errors[t].squares / (double)count) : NAN;
     case TIN_TRIANGLE_MAX_ERROR:
+        return count > 0 || (errors && tin_model_is_subset(model)) ? errors[t].worst : NAN;
+    case TIN_TRIANGLE_OVER_ERROR:
+        return model->errors ? (double)!tin_model_may_be_full(model, t) : NAN;
+    case TIN_TRIANGLE_PLANE_ERROR:
         return count > 0 ? model->misfit[t].worst : NAN;
     case TIN_TRIANGLE_IN_BOUNDS:
         return in_bounds(model, t);

@@ -53,6 +53,9 @@ struct tin_model {
     unsigned waived; /* a bit for each tin_fault that is none under these options */
     tin_verdict verdict;
     tin_rings rings;
+    uint32_t max_vertices; /* 0 for any number */
+    tin_misfit
+        *errors; /* by triangle, if an error or a size is promised: see TIN_TRIANGLE_OVER_ERROR */
     bool *overreaches; /* by triangle, if the gap is promised */
 
     /* The samples; NULL if it has none. */
@@ -157,6 +160,18 @@ void tin_model_recognise_lines(tin_model *model);
 tin_status tin_model_check_lines(tin_model *model);
 tin_status tin_model_check_counts(tin_model *model);
 void tin_model_check_site_vertices(tin_model *model);
+/* With a promised error: fills `errors`, of the patches or else of the planes. */
+tin_status tin_model_measure_patches(tin_model *model);
+tin_status tin_model_check_subset(tin_model *model);
+
+static inline bool tin_model_is_subset(const tin_model *model) {
+    return model->promise == TIN_PROMISE_VERTICES &&
+           (model->bounds.max_error > 0 || model->max_vertices > 0);
+}
+
+static inline bool tin_model_may_be_full(const tin_model *model, uint32_t triangle) {
+    return model->errors && model->errors[triangle].worst <= model->bounds.max_error;
+}
 
 static inline bool tin_model_waives(const tin_model *model, tin_fault fault) {
     return model->waived >> fault & 1;

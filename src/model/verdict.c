@@ -24,6 +24,9 @@ static const struct {
     [TIN_FAULT_MISFIT] = {"misfit", "triangles whose heights are not the fit to their sites"},
     [TIN_FAULT_SUPPORT] = {"support", "triangles whose support is wrong"},
     [TIN_FAULT_GAP] = {"gap", "triangles that reach too far from every site"},
+    [TIN_FAULT_ERROR] = {"error", "sites farther from the TIN than the largest error"},
+    [TIN_FAULT_VERTEX_COUNT] = {"vertex_count", "vertices too many"},
+    [TIN_FAULT_STRAY_VERTEX] = {"stray_vertex", "vertices at no site and on no line"},
 };
 
 static const char *const figure_names[TIN_FIGURE_KINDS] = {
@@ -60,6 +63,9 @@ static const char *const figure_names[TIN_FIGURE_KINDS] = {
     [TIN_FIGURE_SURFACE_CHANGE] = "surface_change",
     [TIN_FIGURE_SURFACE_CHANGE_X] = "surface_change_x",
     [TIN_FIGURE_SURFACE_CHANGE_Y] = "surface_change_y",
+    [TIN_FIGURE_ERROR_BOUND] = "error_bound",
+    [TIN_FIGURE_TRIANGLES_OVER_ERROR] = "triangles_over_error",
+    [TIN_FIGURE_TRIANGLES_UNDER_10_DEG] = "triangles_under_10",
 };
 
 void tin_verdict_reset(tin_context *context, tin_verdict *verdict) {
@@ -100,7 +106,7 @@ bool tin_verdict_fails_only(const tin_verdict *verdict, unsigned kinds) {
 bool tin_verdict_is_acceptable(const tin_verdict *verdict, bool best_effort) {
     const unsigned bounds = 1U << TIN_FAULT_TOO_FEW_SITES | 1U << TIN_FAULT_TOO_MANY_SITES |
                             1U << TIN_FAULT_DEGREE | 1U << TIN_FAULT_CONDITION |
-                            1U << TIN_FAULT_GAP;
+                            1U << TIN_FAULT_GAP | 1U << TIN_FAULT_VERTEX_COUNT;
     return tin_verdict_passed(verdict) || (best_effort && tin_verdict_fails_only(verdict, bounds));
 }
 

@@ -5,8 +5,8 @@
 
 /* Border vertices on a straight side are rounded, so a convex mesh misses a little of its hull. */
 #define TIN_CONVEX_TOLERANCE 5e-7
-#define TIN_FAULT_KINDS (TIN_FAULT_GAP + 1)
-#define TIN_FIGURE_KINDS (TIN_FIGURE_SURFACE_CHANGE_Y + 1)
+#define TIN_FAULT_KINDS (TIN_FAULT_STRAY_VERTEX + 1)
+#define TIN_FIGURE_KINDS (TIN_FIGURE_TRIANGLES_UNDER_10_DEG + 1)
 
 struct tin_verdict {
     tin_context *context;

@@ -12,7 +12,7 @@ typedef double lanes __attribute__((vector_size(TIN_GRAM_LANES * sizeof(double))
 static const double choose[TIN_MAX_FIT_DEGREE + 1][TIN_MAX_FIT_DEGREE + 1] = {
     {1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}, {1, 4, 6, 4, 1}, {1, 5, 10, 10, 5, 1}};
 
-static void fill_row(const tin_point corner[3], tin_point site, uint32_t degree, double *row) {
+void tin_patch_basis(const tin_point corner[3], tin_point site, uint32_t degree, double *row) {
     double weight[3];
     double power[3][TIN_MAX_FIT_DEGREE + 1];
     tin_barycentric(corner, site, weight);
@@ -25,6 +25,16 @@ static void fill_row(const tin_point corner[3], tin_point site, uint32_t degree,
         for (uint32_t k = 0; k <= rest; k++)
             *row++ = choose[degree][rest] * choose[rest][k] * power[0][degree - rest] *
                      power[1][rest - k] * power[2][k];
+}
+
+double tin_patch_height(const tin_point corner[3], uint32_t degree, const double *coefficients,
+                        tin_point p) {
+    double row[TIN_MAX_PATCH_SIZE];
+    double above = 0;
+    tin_patch_basis(corner, p, degree, row);
+    for (uint32_t i = 1; i < tin_patch_size(degree); i++)
+        above += row[i] * (coefficients[i] - coefficients[0]);
+    return coefficients[0] + above;
 }
 
 void tin_gram_start(tin_gram *gram, const tin_point corner[3], uint32_t degree) {
@@ -110,14 +120,18 @@ TIN_INLINED void spell_out(const double *moment, const uint32_t degree, tin_squa
     }
 }
 
-double tin_gram_condition(tin_gram *gram, double harmless) {
-    const int size = (int)tin_patch_size(gram->degree);
-    tin_square matrix;
+void tin_gram_matrix(tin_gram *gram, tin_square matrix) {
     tin_gram_sum(gram);
     if (gram->degree == 3)
         spell_out(gram->moment, 3, matrix);
     else
         spell_out(gram->moment, gram->degree <= TIN_MAX_FIT_DEGREE ? gram->degree : 0, matrix);
+}
+
+double tin_gram_condition(tin_gram *gram, double harmless) {
+    const int size = (int)tin_patch_size(gram->degree);
+    tin_square matrix;
+    tin_gram_matrix(gram, matrix);
     if (harmless > 1 && tin_eigenvalues_exceed(matrix, size, 1 / (harmless * harmless)))
         return 1;
     double least = 0;
@@ -140,8 +154,7 @@ static void eliminate(tin_square matrix, int size, double shift) {
 double tin_gram_deficiency(tin_gram *gram, double limit) {
     const int size = (int)tin_patch_size(gram->degree);
     tin_square matrix[2] = {{{0}}};
-    tin_gram_sum(gram);
-    spell_out(gram->moment, gram->degree <= TIN_MAX_FIT_DEGREE ? gram->degree : 0, matrix[0]);
+    tin_gram_matrix(gram, matrix[0]);
     memcpy(matrix[1], matrix[0], sizeof matrix[0]);
     double trace = 0;
     for (int i = 0; i < size; i++)
@@ -174,7 +187,7 @@ static void rotate_in(const tin_point corner[3], uint32_t degree, tin_point at, 
                       tin_square upper) {
     const uint32_t size = tin_patch_size(degree);
     double row[TIN_MAX_PATCH_SIZE + 1] = {0};
-    fill_row(corner, at, degree, row);
+    tin_patch_basis(corner, at, degree, row);
     row[size] = z;
     for (uint32_t i = 0; i < size; i++) {
         const double length = sqrt(upper[i][i] * upper[i][i] + row[i] * row[i]);

@@ -33,6 +33,14 @@ static inline uint32_t tin_patch_size(uint32_t degree) {
     return (degree + 1) * (degree + 2) / 2;
 }
 
+static inline void tin_cubic_basis(const double weight[3], double value[10]) {
+    const double a = weight[0], b = weight[1], c = weight[2];
+    const double basis[10] = {a * a * a,     3 * a * a * b, 3 * a * a * c, 3 * a * b * b,
+                              6 * a * b * c, 3 * a * c * c, b * b * b,     3 * b * b * c,
+                              3 * b * c * c, c * c * c};
+    memcpy(value, basis, sizeof basis);
+}
+
 void tin_gram_start(tin_gram *gram, const tin_point corner[3], uint32_t degree);
 void tin_gram_sum(tin_gram *gram);
 
@@ -56,6 +64,14 @@ double tin_patch_quick_condition(const tin_patch_sites *patch, uint32_t degree, 
 
 /* Good at any size, up to TIN_SINGULAR_CONDITION. */
 double tin_patch_condition(const tin_patch_sites *patch, uint32_t degree);
+
+/* The values of the basis at a place. */
+void tin_patch_basis(const tin_point corner[3], tin_point site, uint32_t degree, double *row);
+double tin_patch_height(const tin_point corner[3], uint32_t degree, const double *coefficients,
+                        tin_point p);
+
+/* Of all that was added; only the lower triangle. */
+void tin_gram_matrix(tin_gram *gram, tin_square matrix);
 
 /* The least-squares polynomial, which the sites must determine. */
 void tin_patch_fit(const tin_patch_sites *patch, uint32_t degree, double *coefficients);

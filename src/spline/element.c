@@ -1,5 +1,7 @@
 #include "spline/element.h"
 
+#include "spline/bernstein.h"
+
 /* The ordinates of a piece, named by the powers of its start, its end and the centroid. */
 enum {
     B300,
@@ -123,10 +125,8 @@ void tin_element_basis_values(const tin_element_basis *basis, const double weigh
                               double value[9]) {
     double w[3];
     const int k = piece_of(weight, w);
-    const double a = w[0], b = w[1], c = w[2];
-    const double bernstein[10] = {a * a * a,     3 * a * a * b, 3 * a * a * c, 3 * a * b * b,
-                                  6 * a * b * c, 3 * a * c * c, b * b * b,     3 * b * b * c,
-                                  3 * b * c * c, c * c * c};
+    double bernstein[10];
+    tin_cubic_basis(w, bernstein);
     double sum[9] = {0};
     for (int i = 0; i < 10; i++)
         for (int f = 0; f < 9; f++)

@@ -70,6 +70,14 @@ static bool has_counts(const tin_view *view, int detail) {
     return !view->promises->is_through_samples;
 }
 
+static bool has_errors(const tin_view *view, int detail) {
+    return has_counts(view, detail) || !isnan(tin_view_error_bound(view));
+}
+
+static bool has_patch_errors(const tin_view *view, int detail) {
+    return has_counts(view, detail) && !isnan(tin_view_error_bound(view));
+}
+
 static bool is_best_effort(const tin_view *view, int detail) {
     (void)detail;
     return view->promises->build.best_effort;
@@ -95,7 +103,9 @@ static const tin_field triangle_fields[] = {
     {"delaunay", OFTInteger, TIN_TRIANGLE_DELAUNAY, triangle_value, NULL},
     {"n_samples", OFTInteger, TIN_TRIANGLE_SITES, triangle_value, has_counts},
     {"rmse", OFTReal, TIN_TRIANGLE_RMSE, triangle_value, has_counts},
-    {"max_err", OFTReal, TIN_TRIANGLE_MAX_ERROR, triangle_value, has_counts},
+    {"max_err", OFTReal, TIN_TRIANGLE_MAX_ERROR, triangle_value, has_errors},
+    {"over_err", OFTInteger, TIN_TRIANGLE_OVER_ERROR, triangle_value, has_patch_errors},
+    {"plane_err", OFTReal, TIN_TRIANGLE_PLANE_ERROR, triangle_value, has_patch_errors},
     {"fit_cond", OFTReal, TIN_TRIANGLE_FIT_CONDITION, triangle_value, has_counts},
     {"fit_deg", OFTInteger, TIN_TRIANGLE_FIT_DEGREE, triangle_value, has_counts},
     {"n_support", OFTInteger, TIN_TRIANGLE_SUPPORT, triangle_value, borrows},
@@ -281,6 +291,7 @@ static const tin_field patch_fields[] = {
     COEFFICIENTS(13, 14, 15),
     COEFFICIENTS(16, 17, 18),
     COEFFICIENTS(19, 20, 21),
+    {"degree", OFTInteger, TIN_TRIANGLE_FIT_DEGREE, triangle_value, NULL},
 };
 
 /* ---- Support: a slot is a borrowed member ---- */

@@ -81,6 +81,8 @@ char **tin_view_metadata(const tin_view *view);
 void tin_record_metres(char ***metadata, tin_crs from);
 
 double tin_view_line_deviation(const tin_view *view);
+/* NaN if none is promised. */
+double tin_view_error_bound(const tin_view *view);
 
 /* Parts of tin_view_create. Placing copies points into the output CRS; `z` may be NULL. */
 tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,

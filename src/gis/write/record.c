@@ -43,7 +43,8 @@ static void put_lines(char ***metadata, const char *key, const tin_polylines *li
 void tin_record_metres(char ***metadata, tin_crs from) {
     if (tin_crs_height_unit(from) == 0 || tin_crs_rise(from) == 1)
         return;
-    put_number(metadata, "FORMAT", TIN_FORMAT_VERSION);
+    if (!tin_metadata_get(*metadata, "MAX_ERROR"))
+        put_number(metadata, "FORMAT", TIN_FORMAT_WITH_SUPPORT);
     put(metadata, "OUTPUT_IN_METRES", "YES");
 }
 
@@ -51,8 +52,16 @@ char **tin_view_metadata(const tin_view *view) {
     const tin_build_options *bounds = &view->promises->build;
     const tin_input *input = view->input;
     const tin_read_options *reading = input->samples.options;
+    const double error = tin_view_error_bound(view);
     char **metadata = NULL;
-    put_number(&metadata, "FORMAT", bounds->borrow ? TIN_FORMAT_VERSION : TIN_FIRST_FORMAT);
+    put_number(&metadata, "FORMAT",
+               !isnan(error)    ? TIN_FORMAT_WITH_ERROR
+               : bounds->borrow ? TIN_FORMAT_WITH_SUPPORT
+                                : TIN_FIRST_FORMAT);
+    if (!isnan(error))
+        put_number(&metadata, "MAX_ERROR", error);
+    if (view->promises->triangulation.max_vertices > 0)
+        put_number(&metadata, "MAX_VERTICES", view->promises->triangulation.max_vertices);
     put(&metadata, "VERSION", tin_version());
     if (view->promises->is_through_samples) {
         put_method(&metadata, &view->promises->triangulation);

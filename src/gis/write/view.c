@@ -53,6 +53,12 @@ double tin_view_line_deviation(const tin_view *view) {
     return tin_verdict_figure(tin_model_verdict(view->model), TIN_FIGURE_LINE_DEVIATION);
 }
 
+double tin_view_error_bound(const tin_view *view) {
+    if (view->promises->triangulation.max_vertices > 0)
+        return tin_verdict_figure(tin_model_verdict(view->model), TIN_FIGURE_ERROR_BOUND);
+    return view->promises->build.max_error > 0 ? view->promises->build.max_error : NAN;
+}
+
 static void fit_patches(void *shared, tin_range range) {
     const tin_view *view = shared;
     const size_t size = tin_patch_size(view->promises->build.fit_degree);
