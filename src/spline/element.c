@@ -95,14 +95,35 @@ static void tangent_plane(const double cubic[10], const double within[3], double
         plane[i] = blend(quadratic, from_quadratic[i], within);
 }
 
+static tin_hessian hessian_of(const double cubic[10], const tin_point gradient[3],
+                              const double within[3]) {
+    const double along_x[3] = {gradient[0].x, gradient[1].x, gradient[2].x};
+    const double along_y[3] = {gradient[0].y, gradient[1].y, gradient[2].y};
+    double in_x[3];
+    double in_y[3];
+    const int all[3] = {0, 1, 2};
+    tangent_plane(cubic, along_x, in_x);
+    tangent_plane(cubic, along_y, in_y);
+    double quadratic[6];
+    double mixed[3];
+    for (int i = 0; i < 6; i++)
+        quadratic[i] = blend(cubic, from_cubic[i], along_x);
+    for (int i = 0; i < 3; i++)
+        mixed[i] = blend(quadratic, from_quadratic[i], along_y);
+    return (tin_hessian){{6 * blend(in_x, all, within), 6 * blend(mixed, all, within),
+                          6 * blend(in_y, all, within)}};
+}
+
 tin_jet tin_element_evaluate(const tin_element *element, const tin_ordinates *ordinates,
-                             const double weight[3]) {
+                             const double weight[3], tin_hessian *hessian) {
     double within[3];
     double plane[3];
     tin_point gradient[3];
     const int k = piece_of(weight, within);
     tangent_plane(ordinates->piece[k], within, plane);
     weight_gradients(element, k, gradient);
+    if (hessian)
+        *hessian = hessian_of(ordinates->piece[k], gradient, within);
     const double rise[2] = {plane[1] - plane[0], plane[2] - plane[0]};
     return (tin_jet){{plane[0] + within[1] * rise[0] + within[2] * rise[1],
                       3 * (rise[0] * gradient[1].x + rise[1] * gradient[2].x),

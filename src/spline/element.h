@@ -11,6 +11,11 @@ typedef struct tin_jet {
     double part[3];
 } tin_jet;
 
+/* The second derivatives in xx, xy and yy. */
+typedef struct tin_hessian {
+    double part[3];
+} tin_hessian;
+
 /* Side k runs from corner k to the next; piece k lies along it. */
 typedef struct tin_element {
     tin_point side[3];
@@ -30,9 +35,9 @@ typedef struct tin_element_basis {
 void tin_element_ordinates(const tin_element *element, const tin_jet corner[3],
                            tin_ordinates *ordinates);
 
-/* At a point given by its barycentric weights. */
+/* At a point given by its barycentric weights. `hessian` may be NULL. */
 tin_jet tin_element_evaluate(const tin_element *element, const tin_ordinates *ordinates,
-                             const double weight[3]);
+                             const double weight[3], tin_hessian *hessian);
 
 void tin_element_basis_of(const tin_element *element, tin_element_basis *basis);
 void tin_element_basis_values(const tin_element_basis *basis, const double weight[3],

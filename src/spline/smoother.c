@@ -237,3 +237,18 @@ tin_jet tin_finish_jet(const tin_plane *trend, tin_interval range, tin_point p, 
     return (tin_jet){{rim + (height - rim) * damping, (own.part[1] + trend->slope.x) * flattening,
                       (own.part[2] + trend->slope.y) * flattening}};
 }
+
+tin_hessian tin_finish_hessian(const tin_plane *trend, tin_interval range, tin_point p, tin_jet own,
+                               tin_hessian hessian) {
+    const double height = own.part[0] + tin_plane_height(trend, p);
+    const double excess = height - tin_max(range.low, tin_min(height, range.high));
+    if (excess == 0)
+        return hessian;
+    const double room = SATURATION * (trend->high - trend->low);
+    const double flattening = pow(1 + excess * excess / (room * room), -1.5);
+    const double turning = -3 * excess / (room * room + excess * excess);
+    const tin_point slope = {own.part[1] + trend->slope.x, own.part[2] + trend->slope.y};
+    return (tin_hessian){{flattening * (hessian.part[0] + turning * slope.x * slope.x),
+                          flattening * (hessian.part[1] + turning * slope.x * slope.y),
+                          flattening * (hessian.part[2] + turning * slope.y * slope.y)}};
+}

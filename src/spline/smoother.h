@@ -72,3 +72,5 @@ void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *mi
 /* Adds the trend to a spline's jet at p. Beyond `range` the surface levels off smoothly. Forcing
  * the spline itself into range would bend it at the sites, the more so the vaster the void. */
 tin_jet tin_finish_jet(const tin_plane *trend, tin_interval range, tin_point p, tin_jet own);
+tin_hessian tin_finish_hessian(const tin_plane *trend, tin_interval range, tin_point p, tin_jet own,
+                               tin_hessian hessian);

@@ -157,14 +157,14 @@ tin_spot tin_space_locate(const tin_space *space, uint32_t triangle, tin_point p
     return spot;
 }
 
-tin_jet tin_space_evaluate(const tin_space *space, const tin_jet *coefficients, uint32_t triangle,
-                           tin_point p) {
-    const tin_spot spot = tin_space_locate(space, triangle, p);
-    const tin_element element = element_of(space, triangle, spot.turned);
-    const uint32_t *vertex = space->level[space->finest].corners + 3 * spot.triangle;
+tin_jet tin_space_evaluate_at(const tin_space *space, const tin_jet *coefficients,
+                              const tin_spot *spot, tin_hessian *hessian) {
+    const tin_element element =
+        element_of(space, (uint32_t)(spot->triangle >> 2 * space->finest), spot->turned);
+    const uint32_t *vertex = space->level[space->finest].corners + 3 * spot->triangle;
     const tin_jet corner[3] = {coefficients[vertex[0]], coefficients[vertex[1]],
                                coefficients[vertex[2]]};
     tin_ordinates ordinates;
     tin_element_ordinates(&element, corner, &ordinates);
-    return tin_element_evaluate(&element, &ordinates, spot.weight);
+    return tin_element_evaluate(&element, &ordinates, spot->weight, hessian);
 }

@@ -53,5 +53,13 @@ bool tin_space_is_turned(const tin_space *space, size_t triangle);
 
 /* For a point in a triangle of level 0. */
 tin_spot tin_space_locate(const tin_space *space, uint32_t triangle, tin_point p);
-tin_jet tin_space_evaluate(const tin_space *space, const tin_jet *coefficients, uint32_t triangle,
-                           tin_point p);
+
+/* `hessian` may be NULL. */
+tin_jet tin_space_evaluate_at(const tin_space *space, const tin_jet *coefficients,
+                              const tin_spot *spot, tin_hessian *hessian);
+
+static inline tin_jet tin_space_evaluate(const tin_space *space, const tin_jet *coefficients,
+                                         uint32_t triangle, tin_point p) {
+    const tin_spot spot = tin_space_locate(space, triangle, p);
+    return tin_space_evaluate_at(space, coefficients, &spot, NULL);
+}

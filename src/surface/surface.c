@@ -76,7 +76,8 @@ static void find_triangle(const tin_surface *surface, finder *f) {
                         consider_nearness, f);
 }
 
-static tin_jet evaluate(const tin_surface *surface, finder *f) {
+/* `hessian` may be NULL, and is left alone where there is no value. */
+static tin_jet evaluate(const tin_surface *surface, finder *f, tin_hessian *hessian) {
     const tin_jet none = {{NAN, NAN, NAN}};
     if (!(tin_magnitude(f->p) < TIN_EXACT_LIMIT) || isnan(f->p.x) || isnan(f->p.y))
         return none;
@@ -85,7 +86,10 @@ static tin_jet evaluate(const tin_surface *surface, finder *f) {
         find_triangle(surface, f);
     if (f->triangle == TIN_NONE || tin_surface_is_gap(surface, f->p))
         return none;
-    const tin_jet own = tin_space_evaluate(f->space, surface->coefficients, f->triangle, f->p);
+    const tin_spot spot = tin_space_locate(f->space, f->triangle, f->p);
+    const tin_jet own = tin_space_evaluate_at(f->space, surface->coefficients, &spot, hessian);
+    if (hessian)
+        *hessian = tin_finish_hessian(&surface->trend, surface->range, f->p, own, *hessian);
     return tin_finish_jet(&surface->trend, surface->range, f->p, own);
 }
 
@@ -95,7 +99,8 @@ typedef struct query {
     const double *y;
     double *result[3];
     double *error;
-    bool wants_sigma; /* or else the root mean square */
+    bool wants_sigma;   /* or else the root mean square */
+    bool wants_hessian; /* as the result, in place of the jet */
 } query;
 
 static void evaluate_run(void *shared, tin_range range) {
@@ -104,10 +109,11 @@ static void evaluate_run(void *shared, tin_range range) {
     finder f = {.space = &surface->space, .triangle = TIN_NONE};
     for (size_t i = range.begin; i < range.end; i++) {
         f.p = (tin_point){q->x[i], q->y[i]};
-        const tin_jet jet = evaluate(surface, &f);
+        tin_hessian hessian = {{NAN, NAN, NAN}};
+        const tin_jet jet = evaluate(surface, &f, q->wants_hessian ? &hessian : NULL);
         for (int k = 0; k < 3; k++)
             if (q->result[k])
-                q->result[k][i] = jet.part[k];
+                q->result[k][i] = q->wants_hessian ? hessian.part[k] : jet.part[k];
         if (!q->error)
             continue;
         const tin_error error =
@@ -123,6 +129,14 @@ tin_status tin_surface_evaluate(tin_context *context, const tin_surface *surface
                                 double *dz_dy) {
     TIN_REQUIRE(context, surface && (count == 0 || (x && y)));
     query q = {surface, x, y, .result = {z, dz_dx, dz_dy}};
+    return tin_parallel_for(context, count, TIN_GRAIN, evaluate_run, &q);
+}
+
+tin_status tin_surface_second_derivatives(tin_context *context, const tin_surface *surface,
+                                          const double *x, const double *y, size_t count,
+                                          double *d2z_dx2, double *d2z_dxdy, double *d2z_dy2) {
+    TIN_REQUIRE(context, surface && (count == 0 || (x && y)));
+    query q = {surface, x, y, .result = {d2z_dx2, d2z_dxdy, d2z_dy2}, .wants_hessian = true};
     return tin_parallel_for(context, count, TIN_GRAIN, evaluate_run, &q);
 }
 

@@ -2,9 +2,18 @@
 
 #include "base/random.h"
 
+#define LEVEL 1e-10 /* a slope at which only rounding points anywhere */
+
 const char *tin_derive_name(tin_derive what) {
-    static const char *const names[] = {"height", "slope", "aspect", "hillshade", "uncertainty"};
+    static const char *const names[] = {"height",    "slope",       "aspect",
+                                        "hillshade", "uncertainty", "curvature"};
     return names[what];
+}
+
+const char *tin_derive_band_name(tin_derive what, int band) {
+    if (what != TIN_DERIVE_CURVATURE)
+        return tin_derive_name(what);
+    return band == 0 ? "curv_prof" : "curv_plan";
 }
 
 double tin_terrain_value(const tin_compass *compass, tin_derive what, double dz_dx, double dz_dy) {
@@ -17,8 +26,7 @@ double tin_terrain_value(const tin_compass *compass, tin_derive what, double dz_
         const double light = (M_SQRT1_2 + (east - north) / 2) / sqrt(1 + steepness * steepness);
         return round(1 + 254 * fmax(light, 0));
     }
-    /* On level ground, only rounding points anywhere. */
-    return steepness < 1e-10 ? NAN : fmod(atan2(-east, -north) * (180 / M_PI) + 360, 360);
+    return steepness < LEVEL ? NAN : fmod(atan2(-east, -north) * (180 / M_PI) + 360, 360);
 }
 
 /* Heights go back into `crs` only where both systems define them. */
@@ -75,6 +83,33 @@ static tin_status find_sigmas(tin_session *session, const tin_terrain *terrain, 
     return TIN_OK;
 }
 
+/* The curvatures of the section down the slope and of the contour. `gradient` has all slopes in x,
+ * then those in y. */
+static tin_status find_curvatures(tin_context *context, const tin_terrain *terrain,
+                                  tin_coordinates points, const double *gradient, double *derived) {
+    const size_t count = points.count;
+    double *xx = NULL;
+    TIN_TRY(tin_resize(context, &xx, 3 * count));
+    double *xy = xx + count;
+    double *yy = xy + count;
+    const tin_status status = tin_surface_second_derivatives(context, terrain->surface, points.x,
+                                                             points.y, count, xx, xy, yy);
+    const double unit = tin_crs_map_unit(terrain->working);
+    const double rise = tin_crs_rise(terrain->working) / unit;
+    for (size_t i = 0; status == TIN_OK && i < count; i++) {
+        const double length = hypot(gradient[i], gradient[count + i]);
+        const double slope = fabs(rise) * length;
+        const double c = gradient[i] / length;
+        const double s = gradient[count + i] / length;
+        const double down = -rise / unit * (xx[i] * c * c + 2 * xy[i] * c * s + yy[i] * s * s);
+        const double across = -rise / unit * (xx[i] * s * s - 2 * xy[i] * c * s + yy[i] * c * c);
+        derived[i] = slope < LEVEL ? 0 : down / pow(1 + slope * slope, 1.5);
+        derived[count + i] = slope < LEVEL ? 0 : across / slope;
+    }
+    tin_release(context, xx);
+    return status;
+}
+
 tin_status tin_terrain_sample(tin_session *session, const tin_terrain *terrain, tin_crs crs,
                               tin_coordinates points, double *derived, double *sigma) {
     const size_t count = points.count;
@@ -96,11 +131,14 @@ tin_status tin_terrain_sample(tin_session *session, const tin_terrain *terrain, 
         note_places(terrain->places, points);
     if (status == TIN_OK && is_uncertainty && !sigma)
         status = find_sigmas(session, terrain, crs, points, derived);
+    const bool is_curvature = terrain->what == TIN_DERIVE_CURVATURE;
+    if (status == TIN_OK && is_curvature)
+        status = find_curvatures(session->context, terrain, points, gradient, derived);
     if (status == TIN_OK && is_placed &&
         (terrain->what == TIN_DERIVE_HEIGHT || derived != points.z))
         status = convert_heights(session, terrain->working, crs, points);
     const tin_compass compass = tin_crs_compass(terrain->working);
-    for (size_t i = 0; status == TIN_OK && gradient && i < count; i++)
+    for (size_t i = 0; status == TIN_OK && gradient && !is_curvature && i < count; i++)
         derived[i] = tin_terrain_value(&compass, terrain->what, gradient[i], gradient[count + i]);
     tin_release(session->context, gradient);
     return status;
