@@ -51,6 +51,7 @@ endif()
 
 include(GNUInstallDirs)
 add_subdirectory(src)
+add_subdirectory(src/base/platform)
 add_subdirectory(src/install)
 
 if(TINSMITH_PROGRAM)

@@ -17,7 +17,7 @@ for group in "$@"; do
     lint) packages+=(clang-format clang-tidy flake8 mypy shellcheck git) ;;
     bench)
         packages+=(libcgal-dev gdal-bin python3-gdal python3-numpy python3-scipy time)
-        packages+=(qgis python3-qgis)
+        packages+=(qgis python3-qgis python3-matplotlib python-matplotlib-data)
         ;;
     fuzz) packages+=(clang libclang-rt-14-dev) ;;
     judge) packages+=(python3-gdal python3-numpy python3-scipy) ;;

@@ -1,7 +1,5 @@
 #include "base/parallel.h"
 
-#include <sched.h>
-
 #define WATCHES 4000 /* for a few milliseconds; waking a sleeper takes longer than many a loop */
 
 /* A worker starts on its own share of the runs, which its cache still holds from the loop before,
@@ -37,24 +35,24 @@ static void work(const tin_loop *loop, unsigned worker) {
 }
 
 static void announce(tin_pool *pool) {
-    pthread_mutex_lock(&pool->lock);
-    pthread_cond_broadcast(&pool->news);
-    pthread_mutex_unlock(&pool->lock);
+    tin_monitor_enter(&pool->monitor);
+    tin_monitor_wake_all(&pool->monitor);
+    tin_monitor_leave(&pool->monitor);
 }
 
 static void await(tin_pool *pool, const atomic_uint *counter, unsigned value, bool is_equal) {
     for (int watch = 0; watch < WATCHES; watch++) {
         if ((*counter == value) == is_equal)
             return;
-        sched_yield();
+        tin_thread_yield();
     }
-    pthread_mutex_lock(&pool->lock);
+    tin_monitor_enter(&pool->monitor);
     while ((*counter == value) != is_equal)
-        pthread_cond_wait(&pool->news, &pool->lock);
-    pthread_mutex_unlock(&pool->lock);
+        tin_monitor_wait(&pool->monitor);
+    tin_monitor_leave(&pool->monitor);
 }
 
-static void *help(void *argument) {
+static void help(void *argument) {
     tin_pool *pool = argument;
     const unsigned worker = ++pool->named;
     for (unsigned seen = pool->calls; !pool->is_dismissed; seen = pool->calls) {
@@ -66,7 +64,6 @@ static void *help(void *argument) {
             announce(pool);
         await(pool, &pool->calls, seen, false);
     }
-    return NULL;
 }
 
 static void open_loop(tin_pool *pool, tin_loop *loop) {
@@ -76,7 +73,7 @@ static void open_loop(tin_pool *pool, tin_loop *loop) {
     announce(pool);
     /* A thread that cannot start only leaves its share to the others. */
     while (pool->size + 1 < loop->workers && pool->size + 1 < pool->context->threads &&
-           pthread_create(&pool->helper[pool->size], NULL, help, pool) == 0)
+           tin_thread_start(&pool->helper[pool->size], help, pool))
         pool->size++;
 }
 
@@ -87,8 +84,7 @@ static void close_loop(tin_pool *pool, const tin_loop *loop) {
 }
 
 void tin_pool_start(tin_context *context, tin_pool *pool) {
-    *pool = (tin_pool){
-        .context = context, .lock = PTHREAD_MUTEX_INITIALIZER, .news = PTHREAD_COND_INITIALIZER};
+    *pool = (tin_pool){.context = context, .monitor = TIN_NEW_MONITOR};
     if (!context->pool)
         context->pool = pool;
 }
@@ -98,9 +94,8 @@ void tin_pool_stop(tin_pool *pool) {
     pool->calls++;
     announce(pool);
     while (pool->size > 0)
-        pthread_join(pool->helper[--pool->size], NULL);
-    pthread_cond_destroy(&pool->news);
-    pthread_mutex_destroy(&pool->lock);
+        tin_thread_join(&pool->helper[--pool->size]);
+    tin_monitor_clear(&pool->monitor);
     if (pool->context->pool == pool)
         pool->context->pool = NULL;
 }

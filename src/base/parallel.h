@@ -3,8 +3,7 @@
 #pragma once
 
 #include "base/context.h"
-
-#include <pthread.h>
+#include "base/platform/system.h"
 
 /* Helper threads that stay from one loop to the next. The fields are parallel.c's own. */
 typedef struct tin_pool {
@@ -14,10 +13,9 @@ typedef struct tin_pool {
     atomic_uint inside;            /* helpers that may be looking at `loop` */
     atomic_uint named;
     atomic_bool is_dismissed;
-    pthread_mutex_t lock;
-    pthread_cond_t news;
+    tin_monitor monitor;
     unsigned size;
-    pthread_t helper[TIN_MAX_THREADS];
+    tin_thread helper[TIN_MAX_THREADS];
 } tin_pool;
 
 /* Between these two, the context's loops share their threads: for a stage of many short loops. */

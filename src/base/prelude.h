@@ -14,4 +14,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* MinGW's printf takes C11's formats, but checks for those of old Windows unless told. */
+#ifdef __MINGW_PRINTF_FORMAT
+#define TIN_PRINTF(text, first) __attribute__((format(__MINGW_PRINTF_FORMAT, text, first)))
+#else
+#define TIN_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#endif
+
 #define TIN_COUNT_OF(array) (sizeof(array) / sizeof *(array))

@@ -7,5 +7,5 @@ pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
 file(GLOB_RECURSE gis_sources CONFIGURE_DEPENDS *.c)
 
 add_library(tinsmith_gis STATIC ${gis_sources})
-target_link_libraries(tinsmith_gis PUBLIC tinsmith_core PkgConfig::GDAL 
+target_link_libraries(tinsmith_gis PUBLIC tinsmith_platform PkgConfig::GDAL
   PRIVATE PkgConfig::PROJ PkgConfig::GEOS PkgConfig::ZLIB)

@@ -1,29 +1,17 @@
 #include "gis/files.h"
 
-#include <unistd.h>
-
-tin_path tin_path_join(const char *folder, const char *name) {
-    tin_path path;
-    CPLStrlcpy(path.text, folder, sizeof path.text);
-    if (*folder && *name && folder[strlen(folder) - 1] != '/')
-        CPLStrlcat(path.text, "/", sizeof path.text);
-    CPLStrlcat(path.text, name, sizeof path.text);
-    return path;
-}
-
 bool tin_path_exists(const char *path) {
     VSIStatBufL about;
     return VSIStatExL(path, &about, VSI_STAT_EXISTS_FLAG) == 0;
 }
 
-bool tin_make_folder(const char *path) {
-    tin_path parent = tin_path_join(path, ".");
-    for (char *slash = strchr(parent.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        (void)mkdir(parent.text, 0777);
-        *slash = '/';
+char *tin_find_zip_end(const char *path) {
+    for (char *end = NULL; (end = tin_find_any_case(path, ".zip")); path = end) {
+        end += strlen(".zip");
+        if (*end && strchr(TIN_SEPARATORS, *end))
+            return end;
     }
-    return access(parent.text, F_OK) == 0;
+    return NULL;
 }
 
 tin_status tin_fail_with_errno(tin_context *context, const char *doing) {
@@ -31,7 +19,7 @@ tin_status tin_fail_with_errno(tin_context *context, const char *doing) {
 }
 
 tin_status tin_file_create(tin_context *context, const char *path, FILE **file) {
-    *file = fopen(path, "wb");
+    *file = tin_open_file(path, "wb");
     return *file ? TIN_OK : tin_fail_with_errno(context, "it cannot be created");
 }
 
@@ -73,10 +61,6 @@ char **tin_folder_names(const char *folder) {
             names = CSLAddString(names, *name);
     CSLDestroy(all);
     return names;
-}
-
-bool tin_is_out_of_room(void) {
-    return errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
 }
 
 tin_status tin_fail_writing(tin_session *session, const char *doing, const char *format) {

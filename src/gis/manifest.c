@@ -3,7 +3,6 @@
 #include "base/random.h"
 
 #include <ctype.h>
-#include <sys/stat.h>
 
 /* Files and layers are known by hashes, so that a run on a million inputs keeps no names. */
 struct tin_listed_file {
@@ -22,14 +21,14 @@ static uint64_t hash_text(uint64_t hash, const char *text, bool any_case) {
 
 /* The same through links and other spellings. A file that is not there yet goes by its folder. */
 static uint64_t identity_of(const char *path) {
-    struct stat about;
     if (strlen(path) > TIN_MAX_PATH_BYTES)
         return hash_text(0, path, false);
-    const bool exists = stat(path, &about) == 0;
-    if (!exists && stat(CPLGetDirname(path), &about) != 0)
+    const tin_file_facts file = tin_look_at(path);
+    const tin_file_facts known = file.kind ? file : tin_look_at(CPLGetDirname(path));
+    if (!known.kind)
         return hash_text(0, path, false);
-    return hash_text(tin_scramble(about.st_dev) + about.st_ino,
-                     exists ? NULL : CPLGetFilename(path), false);
+    return hash_text(tin_scramble(known.volume) + known.index,
+                     file.kind ? NULL : CPLGetFilename(path), TIN_NAMES_IGNORE_CASE);
 }
 
 static bool would_replace(struct tin_listed_file claim, struct tin_listed_file read) {
@@ -54,9 +53,9 @@ static tin_status append(tin_session *session, tin_file_list *list, struct tin_l
 tin_status tin_note_read(tin_session *session, const char *path, const char *layer) {
     if (STARTS_WITH(path, "/vsigzip/") || STARTS_WITH(path, "/vsizip/")) {
         tin_path holder = tin_path_join("", strchr(path + 1, '/') + 1);
-        char *member = strcasestr(holder.text, ".zip/");
+        char *member = tin_find_zip_end(holder.text);
         if (member)
-            member[strlen(".zip")] = '\0';
+            *member = '\0';
         TIN_TRY(tin_note_read(session, holder.text, NULL));
     }
     const struct tin_listed_file read = {identity_of(path), hash_text(0, layer, true), NULL, false};

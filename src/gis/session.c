@@ -84,6 +84,13 @@ char *tin_to_utf8(const char *text) {
     return copy;
 }
 
+char *tin_find_any_case(const char *text, const char *part) {
+    for (const size_t length = strlen(part); !EQUALN(text, part, length); text++)
+        if (!*text)
+            return NULL;
+    return (char *)text;
+}
+
 tin_status tin_check_read(tin_session *session) {
     if (!tin_gdal_failed(session))
         return TIN_OK;

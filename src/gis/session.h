@@ -43,8 +43,7 @@ void tin_session_begin(tin_session *session);
 void tin_session_end(tin_session *session);
 
 /* A warning that was already given is not repeated. */
-void tin_say(tin_session *session, tin_level level, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void tin_say(tin_session *session, tin_level level, const char *format, ...) TIN_PRINTF(3, 4);
 
 #define tin_note(session, ...) tin_say((session), TIN_NOTE, __VA_ARGS__)
 #define tin_warn(session, ...) tin_say((session), TIN_WARNING, __VA_ARGS__)
@@ -65,6 +64,9 @@ tin_status tin_blame(tin_session *session, const char *path, tin_status status);
 
 /* A copy for CPLFree. What is not UTF-8 is taken as Windows-1252. */
 char *tin_to_utf8(const char *text);
+
+/* As strstr, but blind to the case of ASCII letters. */
+char *tin_find_any_case(const char *text, const char *part);
 
 /* A comma-separated list for a message; what does not fit is left off. */
 typedef struct tin_listing {

@@ -27,7 +27,7 @@ tin_status tin_spool_add(tin_context *context, tin_spool *spool, tin_point at, d
 }
 
 static bool seek(const tin_spool *spool, size_t sample) {
-    return fseeko(spool->file, (off_t)(sample * sizeof(tin_sample)), SEEK_SET) == 0;
+    return tin_seek(spool->file, (uint64_t)sample * sizeof(tin_sample));
 }
 
 /* If seeking fails, so does the next read of the file. */

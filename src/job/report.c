@@ -23,7 +23,7 @@ tin_status tin_report_begin(tin_job *job, tin_report *report) {
         return TIN_OK;
     report->is_html = !EQUAL(CPLGetExtension(path), "json");
     TIN_TRY(tin_blame(&job->session, path, claim_place(report, path)));
-    report->json.file = open_memstream(&report->text, &report->length);
+    report->json.file = tin_text_stream_open(&report->stream);
     if (!report->json.file)
         return tin_fail(job->session.context, TIN_ERROR_MEMORY, "out of memory");
     if (report->is_html) {
@@ -69,13 +69,14 @@ static tin_status stage(tin_context *context, tin_report *report) {
             tin_json_close(&report->json, ']');
         tin_json_close(&report->json, '}');
     }
-    if (fflush(report->json.file) != 0 || ferror(report->json.file))
+    report->json.file = NULL;
+    if (!tin_text_stream_close(&report->stream))
         return tin_fail(context, TIN_ERROR_MEMORY, "out of memory");
     TIN_TRY(tin_staging_begin(staging));
     FILE *file = NULL;
     TIN_TRY(tin_file_create(context, tin_path_join(staging->fresh.text, staging->name.text).text,
                             &file));
-    fwrite(report->text, 1, report->length, file);
+    fwrite(report->stream.text, 1, report->stream.length, file);
     return tin_file_close(context, file);
 }
 
@@ -88,16 +89,15 @@ tin_status tin_report_stage(tin_report *report) {
 
 tin_status tin_report_commit(tin_report *report) {
     tin_job *job = report->job;
-    if (!report->json.file)
+    if (!report->stream.text)
         return TIN_OK;
     return tin_blame(&job->session, job->settings.report, tin_staging_commit(&report->staging));
 }
 
 void tin_report_clear(tin_report *report) {
     tin_staging_end(&report->staging);
-    if (report->json.file)
-        fclose(report->json.file);
-    free(report->text);
+    (void)tin_text_stream_close(&report->stream);
+    free(report->stream.text);
 }
 
 tin_status tin_present(tin_job *job, tin_report *report, const tin_findings *findings) {

@@ -7,9 +7,8 @@ typedef struct tin_report {
     tin_job *job;
     tin_staging staging;
     bool is_html;
-    tin_json json; /* its file, which is in memory, takes the HTML too */
-    char *text;
-    size_t length;
+    tin_json json; /* its file, the stream's, takes the HTML too */
+    tin_text_stream stream;
 } tin_report;
 
 /* The steps, in order. Clear the report even after a failure. */

@@ -4,8 +4,9 @@ find_library(GMP_LIBRARY gmp REQUIRED)
 add_library(core_support STATIC point_sets.c scenes.c support.c oracle.c)
 target_link_libraries(core_support PUBLIC tinsmith_core ${CMOCKA_LIBRARY} ${GMP_LIBRARY})
 
-foreach(name parallel predicates geometry sites mesh verify heights build promises delaunay degree staged patches surface
-    lines borrow tiles failures model threads)
+file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c)
+list(TRANSFORM tests REPLACE "^test_(.*)\\.c$" "\\1")
+foreach(name ${tests})
   add_executable(test_${name} test_${name}.c)
   target_link_libraries(test_${name} PRIVATE core_support)
   add_test(NAME core_${name} COMMAND test_${name})

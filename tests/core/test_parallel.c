@@ -2,8 +2,6 @@
 
 #include "base/parallel.h"
 
-#include <time.h>
-
 enum {
     MOST_ITEMS = 300
 };
@@ -46,20 +44,23 @@ static void a_loop_visits_each_item_once_with_or_without_a_pool(void **state) {
         tin_pool_start(context, &pool);
         for (size_t count = 0; count < MOST_ITEMS; count++)
             assert_loop_covers(context, count, 1 + count * 31 % 97);
-        nanosleep(&(struct timespec){.tv_nsec = 50000000}, NULL); /* the helpers fall asleep */
+        tin_sleep(50); /* the helpers fall asleep */
         assert_loop_covers(context, MOST_ITEMS, 1);
         tin_pool_stop(&pool);
         assert_null(context->pool);
     }
 }
 
+/* Its address tells the threads apart. */
+static _Thread_local char this_thread;
+
 typedef struct pair {
-    pthread_t own_thread;
+    const char *own_thread;
     int asides;
 } pair;
 
 static tin_status fail_on_purpose(void *shared) {
-    ((pair *)shared)->own_thread = pthread_self();
+    ((pair *)shared)->own_thread = &this_thread;
     return tin_fail(test_context(), TIN_ERROR_LIMIT, "on purpose");
 }
 
@@ -74,7 +75,7 @@ static void the_fallible_one_of_two_tasks_stays_on_the_calling_thread(void **sta
         pair p = {0};
         assert_fails(tin_do_both(test_context(), fail_on_purpose, count_aside, &p), TIN_ERROR_LIMIT,
                      "on purpose");
-        assert_true(pthread_equal(p.own_thread, pthread_self()));
+        assert_true(p.own_thread == &this_thread);
         assert_int_equal(p.asides, 1);
     }
 }

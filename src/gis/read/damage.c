@@ -185,7 +185,7 @@ static bool seek_directory(VSILFILE *file) {
 /* GDAL checks a member's CRC only as it inflates it, so stored ones are checked here. */
 tin_status tin_check_archive(tin_context *context, const char *path) {
     tin_path root = tin_path_join("", path);
-    char *end = STARTS_WITH(path, "/vsizip/") ? strcasestr(root.text, ".zip") : NULL;
+    char *end = STARTS_WITH(path, "/vsizip/") ? tin_find_any_case(root.text, ".zip") : NULL;
     if (!end)
         return TIN_OK;
     end += strlen(".zip");

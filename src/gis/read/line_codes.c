@@ -56,7 +56,7 @@ static control control_of(const char *word) {
     static const char *const words[] = {
         [BEGIN] = " B BEG BEGIN ST START ", [END] = " E END ", [CLOSE] = " C CLS CLOSE "};
     for (control c = BEGIN; word && c <= CLOSE; c++)
-        if (strcasestr(words[c], CPLSPrintf(" %.20s ", word)))
+        if (tin_find_any_case(words[c], CPLSPrintf(" %.20s ", word)))
             return c;
     return GO_ON;
 }

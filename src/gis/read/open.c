@@ -31,9 +31,7 @@ static bool has_text_extension(const char *path) {
 }
 
 static bool is_stream(const char *path) {
-    VSIStatBufL about;
-    return STARTS_WITH(path, "/vsistdin") ||
-           (!STARTS_WITH(path, "/vsi") && VSIStatL(path, &about) == 0 && S_ISFIFO(about.st_mode));
+    return STARTS_WITH(path, "/vsistdin") || tin_look_at(path).kind == TIN_PIPE;
 }
 
 /* Grids, JSON, XML and binary formats also come in files called .asc or .txt, and through pipes. */

@@ -199,7 +199,7 @@ static int may_hold_samples(OGRLayerH layer) {
 static tin_status run_query(reader *r, GDALDatasetH dataset) {
     for (int i = 0; i < GDALDatasetGetLayerCount(dataset); i++) {
         OGRLayerH layer = GDALDatasetGetLayer(dataset, i);
-        if (strcasestr(r->options->sql, OGR_L_GetName(layer)))
+        if (tin_find_any_case(r->options->sql, OGR_L_GetName(layer)))
             TIN_TRY(tin_take_layer(r->session, dataset, layer));
     }
     tin_gdal_forget(r->session);

@@ -2,7 +2,7 @@
 
 enum {
     CHUNK_BYTES = 1 << 18,
-    /* Decoding grows a chunk by half at most. */
+    /* Decoding grows a chunk, and the few bytes left before it, by half at most. */
     BUFFER_BYTES = TIN_MAX_LINE_BYTES + 2 * CHUNK_BYTES
 };
 
@@ -19,15 +19,11 @@ static tin_status read_chunk(tin_lines *lines, char *into, size_t *count) {
 }
 
 static tin_status decode(tin_lines *lines) {
-    char *from = lines->raw;
-    char *to = lines->buffer + lines->filled;
-    size_t room = BUFFER_BYTES - lines->filled;
-    const bool failed = iconv(lines->decoder, &from, &lines->raw_count, &to, &room) == (size_t)-1;
-    if (failed && (errno != EINVAL || lines->at_end))
+    if (!tin_decode_wide(lines->wide, lines->raw, &lines->raw_count, lines->buffer,
+                         &lines->filled) ||
+        (lines->at_end && lines->raw_count))
         return tin_bad_input(lines->session->context,
                              "the UTF-16 or UTF-32 text is damaged or cut short");
-    memmove(lines->raw, from, lines->raw_count);
-    lines->filled = BUFFER_BYTES - room;
     return TIN_OK;
 }
 
@@ -42,7 +38,7 @@ static tin_status refill(tin_lines *lines) {
             "never closed",
             lines->number + 1, TIN_MAX_LINE_BYTES);
     size_t count = 0;
-    if (!lines->is_wide) {
+    if (!lines->wide.unit_bytes) {
         TIN_TRY(read_chunk(lines, lines->buffer + lines->filled, &count));
         lines->filled += count;
         return TIN_OK;
@@ -52,32 +48,11 @@ static tin_status refill(tin_lines *lines) {
     return decode(lines);
 }
 
-/* By the byte-order mark, or by where the zero bytes of mostly Latin text fall. */
-static const char *wide_encoding(const char *bytes, size_t count) {
-    if (count < 4)
-        return NULL;
-    if (memcmp(bytes, "\xff\xfe\0\0", 4) == 0 || memcmp(bytes, "\0\0\xfe\xff", 4) == 0)
-        return bytes[0] ? "UTF-32LE" : "UTF-32BE";
-    size_t zeros[2] = {0, 0};
-    count = MIN(count, 1024);
-    for (size_t i = 0; i < count; i++)
-        zeros[i % 2] += bytes[i] == '\0';
-    if (memcmp(bytes, "\xff\xfe", 2) == 0 || (zeros[1] > count / 3 && zeros[0] < count / 16 + 1))
-        return "UTF-16LE";
-    if (memcmp(bytes, "\xfe\xff", 2) == 0 || (zeros[0] > count / 3 && zeros[1] < count / 16 + 1))
-        return "UTF-16BE";
-    return NULL;
-}
-
-static tin_status start_decoding(tin_lines *lines, const char *encoding) {
+static tin_status start_decoding(tin_lines *lines) {
     tin_context *context = lines->session->context;
     lines->raw = tin_allocate(context, CHUNK_BYTES + 8, 1);
     if (!lines->raw)
         return TIN_ERROR_MEMORY;
-    lines->decoder = iconv_open("UTF-8", encoding);
-    if ((intptr_t)lines->decoder == -1)
-        return tin_bad_input(context, "this system cannot decode %s", encoding);
-    lines->is_wide = true;
     memcpy(lines->raw, lines->buffer, lines->filled);
     lines->raw_count = lines->filled;
     lines->filled = 0;
@@ -90,9 +65,9 @@ tin_status tin_lines_open(tin_session *session, VSILFILE *file, tin_lines *lines
     if (!lines->buffer)
         return TIN_ERROR_MEMORY;
     TIN_TRY(read_chunk(lines, lines->buffer, &lines->filled));
-    const char *encoding = wide_encoding(lines->buffer, lines->filled);
-    if (encoding)
-        TIN_TRY(start_decoding(lines, encoding));
+    lines->wide = tin_guess_wide_encoding(lines->buffer, lines->filled);
+    if (lines->wide.unit_bytes)
+        TIN_TRY(start_decoding(lines));
     while (!lines->at_end && lines->filled < TIN_MAX_LINE_BYTES)
         TIN_TRY(refill(lines));
     while (lines->filled >= lines->next + 3 &&
@@ -102,8 +77,6 @@ tin_status tin_lines_open(tin_session *session, VSILFILE *file, tin_lines *lines
 }
 
 void tin_lines_close(tin_lines *lines) {
-    if (lines->is_wide)
-        iconv_close(lines->decoder);
     tin_release(lines->session->context, lines->raw, lines->buffer);
 }
 

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "gis/text/number.h"
-
-#include <iconv.h>
+#include "gis/text/unicode.h"
 
 #define TIN_MAX_LINE_BYTES (1 << 20)
 #define TIN_MAX_COLUMNS 4096
@@ -20,8 +19,7 @@ typedef struct tin_lines {
     size_t filled;
     bool at_end;
     bool is_preview;
-    bool is_wide;
-    iconv_t decoder;
+    tin_wide_encoding wide;
     char *raw;
     size_t raw_count;
     size_t number; /* of the last line, from 1 */

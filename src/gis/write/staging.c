@@ -1,16 +1,13 @@
 #include "gis/write/staging.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 /* Where the renaming happens. */
 static tin_path real_folder(const tin_staging *staging) {
     if (staging->delivery == TIN_DELIVER_ZIP)
         return tin_path_join(CPLGetDirname(staging->archive.text), "");
     if (staging->delivery == TIN_DELIVER_FILES || staging->delivery == TIN_DELIVER_GZIP)
         return tin_path_join(*staging->folder.text ? staging->folder.text : ".", "");
-    const char *temporary = CPLGetConfigOption("CPL_TMPDIR", getenv("TMPDIR"));
-    return tin_path_join(temporary && *temporary ? temporary : "/tmp", "");
+    const char *temporary = CPLGetConfigOption("CPL_TMPDIR", "");
+    return *temporary ? tin_path_join(temporary, "") : tin_temporary_folder();
 }
 
 static tin_status choose_delivery(tin_staging *staging, tin_path *place) {
@@ -20,12 +17,12 @@ static tin_status choose_delivery(tin_staging *staging, tin_path *place) {
         *place = tin_path_join("", "tin");
     } else if (STARTS_WITH(path, "/vsizip/")) {
         const char *archive = path + strlen("/vsizip/");
-        const char *member = strcasestr(archive, ".zip/");
+        const char *member = tin_find_zip_end(archive);
         if (!member)
             return tin_bad_option(staging->session->context,
                                   "name a file in the archive, as in /vsizip/tin.zip/tin.shp");
         staging->delivery = TIN_DELIVER_ZIP;
-        CPLStrlcpy(staging->archive.text, archive, (size_t)(member - archive) + sizeof ".zip");
+        CPLStrlcpy(staging->archive.text, archive, (size_t)(member - archive) + 1);
     } else if (STARTS_WITH(path, "/vsigzip/")) {
         staging->delivery = TIN_DELIVER_GZIP;
         *place = tin_path_join("", path + strlen("/vsigzip/"));
@@ -46,13 +43,10 @@ tin_status tin_staging_plan(tin_session *session, const char *path, bool may_rep
     tin_path place = tin_path_join("", path);
     TIN_TRY(choose_delivery(staging, &place));
     /* A link stays a link, and the file behind it is replaced. */
-    struct stat about;
-    tin_path resolved;
-    if (staging->delivery == TIN_DELIVER_FILES && lstat(path, &about) == 0 &&
-        S_ISLNK(about.st_mode) && realpath(path, resolved.text))
-        place = resolved;
-    if (staging->delivery == TIN_DELIVER_FILES && stat(path, &about) == 0 &&
-        !S_ISREG(about.st_mode) && !S_ISDIR(about.st_mode))
+    if (staging->delivery == TIN_DELIVER_FILES && tin_is_link(path))
+        place = tin_path_resolve(path);
+    const tin_file_kind kind = tin_look_at(path).kind;
+    if (staging->delivery == TIN_DELIVER_FILES && (kind == TIN_PIPE || kind == TIN_DEVICE))
         return tin_bad_output(context, "it is not an ordinary file; /vsistdout/ streams");
     staging->folder = tin_path_join(CPLGetPath(place.text), "");
     staging->name = tin_path_join("", CPLGetFilename(place.text));
@@ -61,20 +55,20 @@ tin_status tin_staging_plan(tin_session *session, const char *path, bool may_rep
             return tin_bad_option(context, "the name of a gzipped file must end in .gz");
         staging->name.text[strlen(staging->name.text) - strlen(".gz")] = '\0';
     }
-    if (access(tin_path_join(real_folder(staging).text, ".").text, W_OK) != 0)
+    if (!tin_can_write_in(real_folder(staging).text))
         return tin_fail_with_errno(context, "its folder cannot be written to");
     return TIN_OK;
 }
 
 tin_status tin_staging_begin(tin_staging *staging) {
     tin_path work = tin_path_join(real_folder(staging).text, ".tinsmith-XXXXXX");
-    if (!mkdtemp(work.text))
+    if (!tin_create_unique_folder(&work))
         return tin_fail_with_errno(staging->session->context, "its folder cannot be written to");
     staging->work = work;
     staging->fresh = tin_path_join(work.text, "new");
     static const char *const rooms[] = {"new", "old", "packed"};
     for (size_t i = 0; i < TIN_COUNT_OF(rooms); i++)
-        if (mkdir(tin_path_join(work.text, rooms[i]).text, 0777) != 0)
+        if (!tin_create_folder(tin_path_join(work.text, rooms[i]).text))
             return tin_fail_with_errno(staging->session->context,
                                        "its folder cannot be written to");
     return TIN_OK;
@@ -125,25 +119,6 @@ bool tin_staging_is_beside_shapefile(const tin_staging *staging, const char *nam
            tin_path_exists(tin_staging_target(staging, CPLResetExtension(name, "shp")).text);
 }
 
-static bool flush_to_disk(const char *path) {
-    const int file = open(path, O_RDONLY | O_CLOEXEC);
-    const bool flushed = file >= 0 && (fsync(file) == 0 || errno == EINVAL);
-    return file >= 0 && close(file) == 0 && flushed;
-}
-
-/* A hard link keeps the earlier file in place up to the very rename that replaces it. */
-static bool replace(const char *fresh, const char *target, const char *backup) {
-    struct stat earlier;
-    const bool is_removal = access(fresh, F_OK) != 0;
-    if (lstat(target, &earlier) == 0) {
-        if ((is_removal || link(target, backup) != 0) && rename(target, backup) != 0)
-            return false;
-        if (!is_removal && S_ISREG(earlier.st_mode))
-            (void)chmod(fresh, earlier.st_mode & 0777);
-    }
-    return is_removal || rename(fresh, target) == 0;
-}
-
 static tin_status swap_in(const tin_staging *staging, const char *from, char **stale) {
     tin_context *context = staging->session->context;
     const tin_path folder = real_folder(staging);
@@ -151,7 +126,7 @@ static tin_status swap_in(const tin_staging *staging, const char *from, char **s
     char **names = tin_folder_names(from);
     tin_status status = TIN_OK;
     for (char **name = names; name && *name && status == TIN_OK; name++)
-        if (!flush_to_disk(tin_path_join(from, *name).text))
+        if (!tin_flush_to_disk(tin_path_join(from, *name).text))
             status = tin_fail_with_errno(context, "writing failed");
     for (; stale && *stale; stale++)
         if (CSLFindStringCaseSensitive(names, *stale) < 0)
@@ -159,16 +134,16 @@ static tin_status swap_in(const tin_staging *staging, const char *from, char **s
     TIN_THEN(status, tin_check_cancel(context));
     int tried = 0;
     for (; names && names[tried] && status == TIN_OK; tried++)
-        if (!replace(tin_path_join(from, names[tried]).text,
-                     tin_path_join(folder.text, names[tried]).text,
-                     tin_path_join(old.text, names[tried]).text))
+        if (!tin_replace_file(tin_path_join(from, names[tried]).text,
+                              tin_path_join(folder.text, names[tried]).text,
+                              tin_path_join(old.text, names[tried]).text))
             status =
                 tin_fail_with_errno(context, CPLSPrintf("%s cannot be put in place", names[tried]));
     for (int i = 0; status != TIN_OK && i < tried; i++) {
         const tin_path target = tin_path_join(folder.text, names[i]);
         if (i < tried - 1)
-            (void)rename(target.text, tin_path_join(from, names[i]).text);
-        (void)rename(tin_path_join(old.text, names[i]).text, target.text);
+            (void)tin_rename(target.text, tin_path_join(from, names[i]).text);
+        (void)tin_rename(tin_path_join(old.text, names[i]).text, target.text);
     }
     CSLDestroy(names);
     return status;
@@ -232,7 +207,7 @@ static bool pack(const tin_staging *staging, const char *packed) {
 }
 
 static tin_status send_to_stdout(const tin_staging *staging) {
-    FILE *file = fopen(tin_path_join(staging->fresh.text, staging->name.text).text, "rb");
+    FILE *file = tin_open_file(tin_path_join(staging->fresh.text, staging->name.text).text, "rb");
     const bool sent = file && tin_file_pour(file, stdout) && fflush(stdout) == 0;
     const tin_status status =
         sent ? TIN_OK : tin_fail_with_errno(staging->session->context, "writing failed");
