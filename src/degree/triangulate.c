@@ -166,7 +166,8 @@ static tin_status conclude(const tin_through *through) {
     uint32_t known = 0;
     TIN_TRY(number_vertices(through, &known));
     tin_model_take_line_heights(through->model, known);
-    TIN_TRY(locate_sites(through->model));
+    if (!tin_model_is_subset(through->model))
+        TIN_TRY(locate_sites(through->model));
     return tin_model_check(through->model);
 }
 

@@ -2,13 +2,12 @@
 #include "model/facet.h"
 #include "spline/plane.h"
 #include "subset/cavity.h"
-#include <time.h>
 
-double P[20] = {0.175, 0.02, 0.3, 3, 6, 0.1, 1, 3, 0, 0.5, 0, 8, 0.004};
-#define MOST_SWEEPS P[11]
-#define WORTH_A_SWEEP P[12] /* of the vertices */
-#define SURPLUS 1.5         /* of a given number of vertices is inserted, to be thinned out */
-#define RISING_SWEEPS 12    /* in which the limit rises until that number is reached */
+/* Sweeps that swap take five times as long as those that only remove, and gain ever less. */
+#define SWAPPING_VISITS 6000 /* of vertices: a small TIN gets several such sweeps */
+#define MOST_SWAPPING_SWEEPS 8
+#define SURPLUS 1.5      /* of a given number of vertices is inserted, to be thinned out */
+#define RISING_SWEEPS 12 /* in which the limit rises until that number is reached */
 #define MOST_RISING_SWEEPS 200
 
 /* Each flip lowers the lifted surface, so this ends. */
@@ -52,19 +51,16 @@ static tin_status restore_delaunay(tin_cavity *cavity) {
 }
 
 static tin_status thin_out(tin_subset *subset, uint64_t seed) {
-    for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
-        const uint32_t before = subset->vertex_count;
-        TIN_TRY(tin_report_progress(subset->mesh->context, TIN_STAGE_THIN,
-                                    sweep / (double)MOST_SWEEPS));
-        TIN_TRY(tin_subset_thin(subset, 0, seed + (uint64_t)sweep));
-        if (getenv("PV"))
-            fprintf(stderr, "%d: %u %.3f\n", sweep, subset->vertex_count, (double)clock() / 1e6);
-        if (sweep == 1)
-            TIN_TRY(tin_subset_relieve(subset));
-        else if (sweep > 1 && before - subset->vertex_count < WORTH_A_SWEEP * before)
-            break;
-    }
-    return TIN_OK;
+    tin_context *context = subset->mesh->context;
+    TIN_TRY(tin_report_progress(context, TIN_STAGE_THIN, 0));
+    TIN_TRY(tin_subset_thin(subset, 0, false, seed));
+    TIN_TRY(tin_subset_relieve(subset));
+    TIN_TRY(tin_report_progress(context, TIN_STAGE_THIN, 0.3));
+    const double sweeps =
+        tin_min(ceil(SWAPPING_VISITS / (double)subset->vertex_count), MOST_SWAPPING_SWEEPS);
+    for (uint32_t sweep = 1; sweep <= sweeps; sweep++)
+        TIN_TRY(tin_subset_thin(subset, 0, true, seed + sweep));
+    return tin_report_progress(context, TIN_STAGE_THIN, 1);
 }
 
 /* The vertices that terrain needs go about as the inverse of the error. */
@@ -78,7 +74,7 @@ static tin_status thin_to(tin_subset *subset, uint32_t wanted, uint64_t seed) {
          sweep++) {
         const uint32_t before = subset->vertex_count;
         TIN_TRY(tin_report_progress(subset->mesh->context, TIN_STAGE_THIN, sweep / (sweep + 10.0)));
-        TIN_TRY(tin_subset_thin(subset, wanted, seed + (uint64_t)sweep));
+        TIN_TRY(tin_subset_thin(subset, wanted, sweep > 0, seed + (uint64_t)sweep));
         if (sweep == 1)
             TIN_TRY(tin_subset_relieve(subset));
         const double over = (double)subset->vertex_count - wanted;
@@ -96,6 +92,14 @@ static tin_status thin_to(tin_subset *subset, uint32_t wanted, uint64_t seed) {
     return TIN_OK;
 }
 
+static tin_status name_owners(tin_subset *subset) {
+    tin_model *model = subset->model;
+    TIN_TRY(tin_subset_locate(subset, 1));
+    for (uint32_t s = 0; s < model->sites->count; s++)
+        model->owner[s] = model->mesh.degree[s] > 0 ? model->mesh.spoke[s] / 3 : TIN_NONE;
+    return tin_buckets_owners(model->context, &subset->buckets, model->owner);
+}
+
 static tin_status approximate(tin_cavity *cavity, const tin_triangulate_options *options) {
     tin_subset *subset = cavity->subset;
     tin_model *model = subset->model;
@@ -106,8 +110,7 @@ static tin_status approximate(tin_cavity *cavity, const tin_triangulate_options 
     memset(subset->news, 1, subset->mesh->vertex_count);
     if (options->max_error > 0) {
         TIN_TRY(tin_subset_insert(subset, UINT32_MAX));
-        if (getenv("PV"))
-            fprintf(stderr, "in: %u %.3f\n", subset->vertex_count, (double)clock() / 1e6);
+
         TIN_TRY(thin_out(subset, options->seed));
     } else {
         double largest = 0;
@@ -119,16 +122,12 @@ static tin_status approximate(tin_cavity *cavity, const tin_triangulate_options 
         TIN_TRY(thin_to(subset, options->max_vertices, options->seed));
         model->bounds.max_error = subset->limit / (1 - TIN_ERROR_MARGIN);
     }
-    return restore_delaunay(cavity);
+    TIN_TRY(restore_delaunay(cavity));
+    return name_owners(subset);
 }
 
 tin_status tin_approximate(tin_model *model, const tin_triangulate_options *options) {
-    for (int i = 0; i < 20; i++) {
-        char n[8];
-        sprintf(n, "P%d", i);
-        if (getenv(n))
-            P[i] = atof(getenv(n));
-    }
+
     tin_subset subset = {model, &model->mesh, .limit = options->max_error * (1 - TIN_ERROR_MARGIN)};
     tin_cavity cavity = {.subset = &subset};
     const tin_status status = approximate(&cavity, options);

@@ -134,17 +134,14 @@ uint32_t tin_cavity_border_at(const tin_cavity *cavity, uint32_t point) {
 tin_status tin_cavity_stock(tin_cavity *cavity, uint32_t count) {
     tin_mesh *mesh = cavity->subset->mesh;
     tin_hollow *h = &cavity->hollow;
-    uint32_t slot = mesh->triangle_count;
-    while (slot > 0 && !tin_mesh_has_triangle(mesh, slot - 1) &&
-           mesh->triangle_count - slot < count)
-        slot--;
-    for (; h->slot_count < count; slot++) {
-        if (slot == mesh->triangle_count) {
-            TIN_TRY(tin_mesh_grow(mesh, 0, 1 + slot / 1024));
+    for (uint32_t *slot = &cavity->subset->next_slot; h->slot_count < count; ++*slot) {
+        if (*slot == mesh->triangle_count) {
+            TIN_TRY(tin_mesh_grow(mesh, 0, 1 + *slot / 8));
             TIN_TRY(
                 tin_buckets_grow(mesh->context, &cavity->subset->buckets, mesh->triangle_count));
         }
-        h->triangle[h->slot_count++] = slot;
+        if (!tin_mesh_has_triangle(mesh, *slot))
+            h->triangle[h->slot_count++] = *slot;
     }
     return TIN_OK;
 }

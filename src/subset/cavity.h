@@ -45,7 +45,7 @@ bool tin_cavity_gather(tin_cavity *cavity);
 /* The side of the ring that is on the border and runs through the point, or TIN_NONE. */
 uint32_t tin_cavity_border_at(const tin_cavity *cavity, uint32_t point);
 
-/* Appends empty triangles to the mesh until the cavity has slots for `count`. */
+/* Gives the cavity empty slots until it has them for `count` triangles. */
 tin_status tin_cavity_stock(tin_cavity *cavity, uint32_t count);
 
 /* Does nothing, and returns false, if a triangle is not upright, there are too few slots, or a

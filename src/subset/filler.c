@@ -4,12 +4,11 @@
 
 #include "base/vector.h"
 
-extern double P[];
-#define SLIVER_SINE P[0] /* just over 10 degrees */
-#define SHAPE_COST P[1]
-#define MISFIT_COST P[2]
-#define TOLERANCE 1e-4F /* of floats: in barycentric coordinates, and in the error */
-#define MOST_STEPS 100  /* of the search */
+#define SLIVER_SINE 0.175 /* just over 10 degrees */
+#define SHAPE_COST 0.02   /* the squared sine at which a triangle costs half a sliver */
+#define MISFIT_COST 0.3   /* of errors as large as the limit; low ones leave room to remove more */
+#define TOLERANCE 1e-4F   /* of floats: in barycentric coordinates, and in the error */
+#define MOST_STEPS 100    /* of the search */
 #define CHAIN (TIN_FILLER_RING + 2)
 #define LANES TIN_CAVITY_LANES
 

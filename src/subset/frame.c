@@ -1,3 +1,4 @@
+#include "base/random.h"
 #include "mesh/surgery.h"
 #include "mesh/walk.h"
 #include "subset/subset.h"
@@ -79,24 +80,30 @@ static tin_status strip(tin_mesh *mesh) {
     return TIN_OK;
 }
 
-/* Points of lines beyond the domain lie in no triangle. */
-static tin_status fill_buckets(tin_subset *subset) {
-    const tin_mesh *mesh = subset->mesh;
+/* A walk may meet a bay or a hole, and sites beyond the domain lie in no triangle. */
+tin_status tin_subset_locate(tin_subset *subset, uint32_t stride) {
+    tin_mesh *mesh = subset->mesh;
+    tin_mesh_close_gaps(mesh);
+    subset->next_slot = mesh->triangle_count;
+    subset->buckets.triangle_count = subset->vertex_count = 0;
     tin_locator *locator = NULL;
     TIN_TRY(tin_buckets_grow(mesh->context, &subset->buckets, mesh->triangle_count));
     TIN_TRY(tin_resize(mesh->context, &subset->buckets.next, mesh->vertex_count));
-    TIN_TRY(tin_locator_build(mesh->context, mesh->point, mesh->origin, mesh->triangle_count,
-                              &locator));
     uint32_t last = 0;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         subset->vertex_count += mesh->degree[v] > 0;
-        if (mesh->degree[v] > 0 || v >= subset->model->sites->count)
+        if (mesh->degree[v] > 0 || v >= subset->model->sites->count ||
+            (stride > 1 && tin_scramble(v) % stride != 0))
             continue;
         const tin_point p = mesh->point[v];
-        tin_point corner[3];
-        tin_mesh_corners(mesh, last, corner);
-        const uint32_t t =
-            tin_triangle_side(corner, p) >= 0 ? last : tin_locator_triangle(locator, p.x, p.y);
+        uint32_t way_out = TIN_NONE;
+        uint32_t t = tin_mesh_walk(mesh, last, p, &way_out);
+        if (way_out != TIN_NONE) {
+            if (!locator)
+                TIN_TRY(tin_locator_build(mesh->context, mesh->point, mesh->origin,
+                                          mesh->triangle_count, &locator));
+            t = tin_locator_triangle(locator, p.x, p.y);
+        }
         if (t != TIN_NONE)
             tin_buckets_add(&subset->buckets, last = t, v);
     }
@@ -106,11 +113,9 @@ static tin_status fill_buckets(tin_subset *subset) {
 
 tin_status tin_subset_frame(tin_subset *subset) {
     tin_mesh *mesh = subset->mesh;
-    if (mesh->triangle_count == 0) {
-        TIN_TRY(span_hull(mesh, subset->model->sites));
-        tin_mesh_make_delaunay(mesh);
-    } else {
-        TIN_TRY(strip(mesh));
-    }
-    return fill_buckets(subset);
+    if (mesh->triangle_count > 0)
+        return strip(mesh);
+    TIN_TRY(span_hull(mesh, subset->model->sites));
+    tin_mesh_make_delaunay(mesh);
+    return TIN_OK;
 }

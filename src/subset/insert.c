@@ -5,6 +5,9 @@
 
 #define MOST_CORNERS (TIN_HOLLOW_ROOM - 2)
 #define PROGRESS_STEP 4096
+/* An insertion takes as long as its triangles have points, so the first see only a sample. */
+#define STRIDE 16
+#define LEAST_SAMPLE 4 /* points for each vertex */
 
 typedef struct inserter {
     tin_cavity cavity;
@@ -86,10 +89,12 @@ static tin_status insert(inserter *n, uint32_t triangle) {
     return TIN_OK;
 }
 
-static tin_status run(inserter *n, uint32_t most) {
+static tin_status run(inserter *n, uint32_t stride, uint32_t most) {
     tin_subset *subset = n->cavity.subset;
     tin_mesh *mesh = subset->mesh;
     TIN_TRY(tin_resize(mesh->context, &n->rank, mesh->vertex_count));
+    TIN_TRY(tin_subset_locate(subset, stride));
+    n->queue.count = 0;
     for (uint32_t t = 0, worst = TIN_NONE; t < mesh->triangle_count; t++) {
         const double error = tin_mesh_has_triangle(mesh, t) ? measure(subset, t, &worst) : 0;
         TIN_TRY(enqueue(n, t, worst, error));
@@ -102,10 +107,12 @@ static tin_status run(inserter *n, uint32_t most) {
         if (is_current)
             TIN_TRY(insert(n, t));
         if (step % PROGRESS_STEP == 0)
-            TIN_TRY(tin_report_progress(mesh->context, TIN_STAGE_TRIANGULATE,
-                                        subset->vertex_count / tin_min(most, mesh->vertex_count)));
+            TIN_TRY(tin_report_progress(
+                mesh->context, TIN_STAGE_TRIANGULATE,
+                stride > 1 ? 0 : subset->vertex_count / tin_min(most, mesh->vertex_count)));
     }
-    for (uint32_t t = 0, worst = TIN_NONE; n->queue.count > 0 && t < mesh->triangle_count; t++)
+    for (uint32_t t = 0, worst = TIN_NONE;
+         stride == 1 && n->queue.count > 0 && t < mesh->triangle_count; t++)
         if (tin_mesh_has_triangle(mesh, t))
             subset->limit = tin_max(subset->limit, measure(subset, t, &worst));
     return TIN_OK;
@@ -113,7 +120,10 @@ static tin_status run(inserter *n, uint32_t most) {
 
 tin_status tin_subset_insert(tin_subset *subset, uint32_t most) {
     inserter n = {.cavity.subset = subset};
-    const tin_status status = run(&n, most);
+    const uint32_t early =
+        (uint32_t)tin_min(most / LEAST_SAMPLE, subset->mesh->vertex_count / STRIDE / LEAST_SAMPLE);
+    tin_status status = run(&n, STRIDE, early);
+    TIN_THEN(status, run(&n, 1, most));
     tin_cavity_clear(&n.cavity);
     tin_heap_clear(subset->mesh->context, &n.queue);
     tin_release(subset->mesh->context, n.rank, n.worst);

@@ -3,18 +3,17 @@
 #include "base/parallel.h"
 #include "subset/filler.h"
 
-extern double P[];
-#define RUN_VERTICES 4096
-#define SWAPS ((int)P[3])  /* points that are tried in the place of one vertex */
-#define MERGES ((int)P[4]) /* and of two */
-#define TEMPERATURE P[5]
-#define PARTNERS ((int)P[6])
-#define DRAWS ((int)P[7])
+#define RUN_VERTICES 2048
+#define MERGES 5        /* points that are tried in the place of two vertices */
+#define SWAPS 2         /* and of one, itself included */
+#define TEMPERATURE 0.1 /* what a swap may add to the cost */
+#define DRAWS 3
 
 typedef struct thinner {
     tin_subset *subset;
     tin_filler *fillers; /* by worker */
     bool *is_deferred;   /* by vertex */
+    bool swaps;
     uint64_t seed;
     atomic_uint removed;
 } thinner;
@@ -51,13 +50,13 @@ static uint32_t draw_near(tin_filler *f, tin_point at) {
 }
 
 /* Tries the vertices that go, and points near their middle, until one is under `cost`. */
-static bool recentre(tin_filler *f, tin_range run, int tries, double cost, uint32_t first) {
+static bool recentre(tin_filler *f, tin_range run, int tries, double cost) {
     tin_cavity *cavity = &f->cavity;
     const tin_point *xy = cavity->subset->mesh->point;
     const tin_point middle =
         tin_between(xy[cavity->inner[0]], xy[cavity->inner[cavity->inner_count - 1]], 0.5);
     uint64_t tried = 0;
-    for (uint32_t i = first; i < (uint32_t)tries; i++) {
+    for (uint32_t i = 0; i < (uint32_t)tries; i++) {
         const uint32_t centre = i < cavity->inner_count ? i : draw_near(f, middle);
         const uint64_t bit = 1ULL << centre % 64;
         tin_filling filling;
@@ -89,20 +88,18 @@ static bool merge(tin_filler *f, tin_range run, uint32_t vertex) {
     tin_cavity_open_star(&f->cavity, vertex, TIN_FILLER_RING);
     for (uint32_t i = 0; i < f->cavity.hollow.size; i++) {
         const uint32_t v = f->cavity.hollow.vertex[i];
-        const double length =
-            (P[8] > 0 ? mesh->degree[v]
-                      : tin_distance_squared(mesh->point[v], mesh->point[vertex])) *
-            (P[9] + tin_random_unit(&f->random));
+        const double length = tin_distance_squared(mesh->point[v], mesh->point[vertex]) *
+                              (0.5 + tin_random_unit(&f->random));
         corner = length < shortest ? i : corner;
         shortest = tin_min(shortest, length);
     }
     const uint32_t partner = f->cavity.hollow.vertex[corner];
     return !mesh->locked[partner] && owns_star(mesh, run, partner) &&
            tin_cavity_swallow(&f->cavity, corner, TIN_FILLER_RING) && tin_filler_load(f) &&
-           recentre(f, run, MERGES, allowance(f), 0);
+           recentre(f, run, MERGES, allowance(f));
 }
 
-static outcome visit(tin_filler *f, tin_range run, uint32_t vertex) {
+static outcome visit(tin_filler *f, tin_range run, uint32_t vertex, bool swaps) {
     tin_subset *subset = f->cavity.subset;
     if (!owns_star(subset->mesh, run, vertex))
         return DEFERRED;
@@ -111,23 +108,22 @@ static outcome visit(tin_filler *f, tin_range run, uint32_t vertex) {
         return KEPT;
     if (!tin_filler_load(f))
         return DEFERRED;
-    subset->news[vertex]--;
+    subset->news[vertex] -= swaps;
     tin_filling filling;
     double cost = allowance(f);
     if (tin_filler_solve(f, TIN_NONE, &cost, &filling) &&
         tin_cavity_replace(&f->cavity, &filling, subset->limit))
         return REMOVED;
+    if (!swaps)
+        return KEPT;
     tin_filler_appraise(f);
     cost = tin_min(allowance(f), f->cost + TEMPERATURE);
-    if (recentre(f, run, SWAPS, cost, P[10] > 0)) {
+    if (recentre(f, run, SWAPS, cost)) {
         vertex = f->cavity.hollow.vertex[f->cavity.hollow.size];
         if (subset->mesh->degree[vertex] > TIN_FILLER_RING)
             return KEPT;
     }
-    for (int i = 0; i < PARTNERS; i++)
-        if (merge(f, run, vertex))
-            return REMOVED;
-    return KEPT;
+    return merge(f, run, vertex) ? REMOVED : KEPT;
 }
 
 static bool is_due(const tin_subset *subset, size_t vertex) {
@@ -143,7 +139,7 @@ static void thin_run(void *shared, tin_range run) {
         t->is_deferred[v] = is_due(t->subset, v);
     for (size_t v = run.begin; v < run.end; v++) {
         const outcome result =
-            t->is_deferred[v] && is_due(t->subset, v) ? visit(f, run, (uint32_t)v) : KEPT;
+            t->is_deferred[v] && is_due(t->subset, v) ? visit(f, run, (uint32_t)v, t->swaps) : KEPT;
         t->is_deferred[v] = result == DEFERRED;
         removed += result == REMOVED;
     }
@@ -171,14 +167,15 @@ static tin_status sweep(thinner *t, uint32_t fewest) {
     t->fillers->random.state = t->seed;
     for (uint32_t v = 0; v < slots && subset->vertex_count > fewest; v++)
         if (t->is_deferred[v] && is_due(subset, v) && !tin_is_cancelled(mesh->context))
-            subset->vertex_count -= visit(t->fillers, (tin_range){0, slots, 0}, v) == REMOVED;
+            subset->vertex_count -=
+                visit(t->fillers, (tin_range){0, slots, 0}, v, t->swaps) == REMOVED;
     return tin_check_cancel(mesh->context);
 }
 
-tin_status tin_subset_thin(tin_subset *subset, uint32_t fewest, uint64_t seed) {
+tin_status tin_subset_thin(tin_subset *subset, uint32_t fewest, bool swaps, uint64_t seed) {
     tin_context *context = subset->mesh->context;
     thinner t = {subset, tin_allocate_zeroed(context, context->threads, sizeof(tin_filler)),
-                 tin_allocate(context, subset->mesh->vertex_count, sizeof(bool)),
+                 tin_allocate(context, subset->mesh->vertex_count, sizeof(bool)), .swaps = swaps,
                  .seed = tin_scramble(seed)};
     for (unsigned w = 0; t.fillers && w < context->threads; w++)
         t.fillers[w].cavity.subset = subset;
