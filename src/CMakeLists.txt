@@ -2,7 +2,7 @@
 find_package(Threads REQUIRED)
 file(GLOB core_sources CONFIGURE_DEPENDS
   base/*.c geometry/*.c mesh/*.c spline/*.c model/*.c subset/*.c degree/*.c mesher/*.c surface/*.c
-  tiling/*.c)
+  measure/*.c tiling/*.c)
 
 # The program and the tests link the static core, and may use its inner headers.
 add_library(tinsmith_core STATIC ${core_sources})

@@ -8,6 +8,7 @@
  *   tin_locator      point location in a model
  *   tin_voronoi      the Voronoi cells of a model's vertices
  *   tin_surface   a smooth spline on a model's triangles
+ *   tin_ground    any TIN, ready for contours, volumes and heights
  *   tin_verdict   what an exact check of a TIN found
  *
  * A function that can fail takes a context and returns a status; after a failure the context holds
@@ -536,6 +537,128 @@ TIN_API double tin_surface_figure(const tin_surface *surface, tin_surface_value 
  * above the ground that its neighbours give. Either pointer may be NULL. */
 TIN_API uint32_t tin_surface_outlier(const tin_surface *surface, size_t index, double *residual,
                                      bool *is_dropped);
+
+/* ---- Using a TIN ---------------------------------------------------------------------------- */
+
+typedef struct tin_ground tin_ground;
+
+/* Takes any program's triangles; `corners` is as for tin_verify. Upright faces and repeated ones
+ * are left out. Triangles may differ in height along an edge that they share in plan, which is then
+ * a wall. Overlaps are TIN_ERROR_INPUT, but for those up to `slack` wide, which are mended. */
+TIN_API tin_status tin_ground_create(tin_context *context, const double *corners,
+                                     size_t triangle_count, double slack, tin_ground **ground);
+/* The ground does not need the model afterwards. */
+TIN_API tin_status tin_ground_of_model(tin_context *context, const tin_model *model,
+                                       tin_ground **ground);
+TIN_API void tin_ground_free(tin_ground *ground);
+
+typedef enum tin_ground_value {
+    TIN_GROUND_TRIANGLES = 0,
+    TIN_GROUND_AREA = 1, /* in plan */
+    TIN_GROUND_Z_MIN = 2,
+    TIN_GROUND_Z_MAX = 3,
+    TIN_GROUND_WALL_EDGES = 4,
+    TIN_GROUND_UPRIGHT_FACES = 5, /* all that had no area in plan */
+    TIN_GROUND_REPEATED_FACES = 6,
+    TIN_GROUND_MENDED_FACES = 7 /* folded slivers left out, and faces split at another's corner */
+} tin_ground_value;
+
+TIN_API double tin_ground_figure(const tin_ground *ground, tin_ground_value value);
+
+/* As tin_surface_evaluate, of the planes. A point that misses the border only by rounding is on
+ * it. On an edge, one of the two triangles answers. */
+TIN_API tin_status tin_ground_evaluate(tin_context *context, const tin_ground *ground,
+                                       const double *x, const double *y, size_t count, double *z,
+                                       double *dz_dx, double *dz_dy);
+
+/* Much smaller triangles over the same area, with their corners on a spline that is fitted to
+ * `samples`, or with NULL to the ground's vertices. It creases at the edges that lie within
+ * `line_tolerance` of the breaklines of `constraints`, which may be NULL. A wall is
+ * TIN_ERROR_INPUT. */
+TIN_API tin_status tin_ground_smooth(tin_context *context, const tin_ground *ground,
+                                     const tin_sites *samples, const tin_constraints *constraints,
+                                     double line_tolerance, const tin_fit_options *options,
+                                     tin_ground **smooth);
+
+/* A list of lines or rings, as contouring and draping give them. */
+typedef struct tin_paths tin_paths;
+
+typedef enum tin_path_value {
+    TIN_PATH_LEVEL = 0,       /* of a contour, or the lower limit of a band */
+    TIN_PATH_UPPER_LEVEL = 1, /* of a band */
+    TIN_PATH_IS_HOLE = 2,
+    TIN_PATH_LINE = 3, /* the index of the line that was draped */
+    TIN_PATH_IS_ON_GROUND = 4,
+    TIN_PATH_FROM = 5, /* these two are distances along that line, in plan */
+    TIN_PATH_TO = 6
+} tin_path_value;
+
+TIN_API size_t tin_paths_count(const tin_paths *paths);
+/* x, y, z, x, y, z, ... A closed path repeats its first point. NULL after the last path. */
+TIN_API const double *tin_paths_xyz(const tin_paths *paths, size_t path, size_t *point_count);
+/* NaN for a value that this kind of path does not have. */
+TIN_API double tin_paths_value(const tin_paths *paths, size_t path, tin_path_value value);
+TIN_API void tin_paths_free(tin_paths *paths);
+
+#define TIN_MAX_LEVELS 100000
+
+typedef struct tin_contour_options {
+    size_t size;     /* set by tin_contour_defaults */
+    double interval; /* unless 0, the default: levels at offset plus each multiple of it */
+    double offset;
+    const double *levels; /* further ones, in any order */
+    size_t level_count;
+    bool makes_bands;
+} tin_contour_options;
+
+TIN_API void tin_contour_options_init(tin_contour_options *options, size_t size);
+#define tin_contour_defaults(options) tin_contour_options_init((options), sizeof *(options))
+
+/* Gives lines by rising level, each with the higher ground on its right. Or gives the bands from
+ * one level up to the next, as counter-clockwise shells, each followed by its clockwise holes.
+ * Ground exactly at a level counts as above it. */
+TIN_API tin_status tin_contour(tin_context *context, const tin_ground *ground,
+                               const tin_contour_options *options, tin_paths **paths);
+
+/* Lays lines on the ground. They have lengths[i] points each, which follow each other in `xy` as
+ * x, y. Each gives a path for every stretch on the ground and off it; off it z is NaN. Paths keep
+ * the lines' points, and get one at each edge, or with a `step` other than 0 at each multiple of
+ * that distance along the line. */
+TIN_API tin_status tin_drape(tin_context *context, const tin_ground *ground, const double *xy,
+                             const size_t *lengths, size_t line_count, double step,
+                             tin_paths **paths);
+
+typedef struct tin_volumes tin_volumes;
+
+typedef struct tin_volume_options {
+    size_t size;               /* set by tin_volume_defaults */
+    const tin_ground *against; /* the reference; with NULL, the default, it is the height 0 */
+    const double *levels;      /* rising; the reference is raised by each. Default: only 0 */
+    size_t level_count;
+    const tin_constraints *domain; /* only what is within its rings counts; default NULL */
+} tin_volume_options;
+
+TIN_API void tin_volume_options_init(tin_volume_options *options, size_t size);
+#define tin_volume_defaults(options) tin_volume_options_init((options), sizeof *(options))
+
+/* Integrates over the overlay of the triangles and the domain. Nothing is sampled. */
+TIN_API tin_status tin_volume(tin_context *context, const tin_ground *ground,
+                              const tin_volume_options *options, tin_volumes **volumes);
+TIN_API void tin_volumes_free(tin_volumes *volumes);
+
+typedef enum tin_volume_value {
+    TIN_VOLUME_CUT = 0, /* where the ground lies above the reference */
+    TIN_VOLUME_FILL = 1,
+    TIN_VOLUME_NET = 2,  /* cut less fill */
+    TIN_VOLUME_AREA = 3, /* in plan, where both are known */
+    TIN_VOLUME_CUT_AREA = 4,
+    TIN_VOLUME_FILL_AREA = 5,
+    TIN_VOLUME_AREA_ONLY_GROUND = 6, /* these two are 0 without `against` */
+    TIN_VOLUME_AREA_ONLY_AGAINST = 7
+} tin_volume_value;
+
+/* `level` is an index. NaN after the last. */
+TIN_API double tin_volumes_value(const tin_volumes *volumes, size_t level, tin_volume_value value);
 
 /* ---- Checking ------------------------------------------------------------------------------- */
 
