@@ -89,12 +89,13 @@ static void set_value(OGRFeatureH feature, const char *name, double value) {
 }
 
 static tin_status store_values(tin_query_points *queries, tin_derive what, const double *z,
-                               const double *derived, const double *sigma) {
+                               const double *derived, const double *sigma, size_t placed) {
     OGRLayerH layer = GDALDatasetGetLayer(queries->table, 0);
-    const bool has_derived = what != TIN_DERIVE_HEIGHT && what != TIN_DERIVE_UNCERTAINTY;
+    const int bands =
+        what == TIN_DERIVE_HEIGHT || what == TIN_DERIVE_UNCERTAINTY ? 0 : tin_derive_bands(what);
     add_field(queries, layer, HEIGHT_FIELD);
-    if (has_derived)
-        add_field(queries, layer, tin_derive_name(what));
+    for (int band = 0; band < bands; band++)
+        add_field(queries, layer, tin_derive_band_name(what, band));
     add_field(queries, layer, SIGMA_FIELD);
     for (size_t i = 0, next = 0; i < queries->count; i++) {
         OGRFeatureH feature = OGR_L_GetFeature(layer, (GIntBig)i);
@@ -103,8 +104,9 @@ static tin_status store_values(tin_query_points *queries, tin_derive what, const
         queries->without_value += !is_placed || isnan(z[next]);
         set_value(feature, HEIGHT_FIELD, is_placed ? z[next] : NAN);
         set_value(feature, SIGMA_FIELD, is_placed ? sigma[next] : NAN);
-        if (has_derived)
-            set_value(feature, tin_derive_name(what), is_placed ? derived[next] : NAN);
+        for (int band = 0; band < bands; band++)
+            set_value(feature, tin_derive_band_name(what, band),
+                      is_placed ? derived[(size_t)band * placed + next] : NAN);
         if (!is_placed)
             OGR_F_SetGeometryDirectly(feature, NULL);
         next += is_placed;
@@ -146,16 +148,18 @@ static tin_status sample(tin_query_points *queries, const tin_terrain *terrain, 
         TIN_TRY(tin_source_settle_crs(queries->session, source, points));
     if (!source->crs)
         source->crs = tin_crs_copy(usual);
-    TIN_TRY(tin_terrain_sample(queries->session, terrain, source->crs, points, buffer + 3 * room,
-                               buffer + 4 * room));
-    match_heights(queries, terrain->working, usual, points, buffer + 4 * room);
-    return store_values(queries, terrain->what, points.z, buffer + 3 * room, buffer + 4 * room);
+    double *sigma = buffer + 3 * room;
+    double *derived = buffer + 4 * room;
+    TIN_TRY(tin_terrain_sample(queries->session, terrain, source->crs, points, derived, sigma));
+    match_heights(queries, terrain->working, usual, points, sigma);
+    return store_values(queries, terrain->what, points.z, derived, sigma, points.count);
 }
 
 tin_status tin_query_points_fill(tin_query_points *queries, const tin_terrain *terrain,
                                  tin_crs usual) {
     tin_session *session = queries->session;
-    double *buffer = tin_allocate(session->context, queries->count, 5 * sizeof *buffer);
+    double *buffer =
+        tin_allocate(session->context, queries->count, (4 + TIN_MOST_BANDS) * sizeof *buffer);
     const tin_status status = buffer ? sample(queries, terrain, usual, buffer) : TIN_ERROR_MEMORY;
     tin_release(session->context, buffer);
     if (status == TIN_OK && queries->without_value > 0)

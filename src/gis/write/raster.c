@@ -14,7 +14,7 @@ typedef struct painter {
     tin_crs crs;
     double factor; /* for values that are lengths, if `crs` defines no heights */
     GDALDatasetH dataset;
-    double *buffer;  /* x, y and z of a block */
+    double *buffer;  /* x, y and the bands of a block */
     size_t mistaken; /* cells whose value is the one that means nodata */
 } painter;
 
@@ -24,6 +24,7 @@ static tin_status gdal_failed(const tin_raster *raster) {
 
 static char **tiff_options(const tin_raster *raster, char **given) {
     char **options = CSLTokenizeString("TILED=YES COMPRESS=DEFLATE BIGTIFF=IF_SAFER");
+    options = CSLSetNameValue(options, "INTERLEAVE", "BAND");
     options = CSLSetNameValue(options, "NUM_THREADS",
                               CPLSPrintf("%u", raster->session->context->threads));
     if (!CSLFetchNameValue(given, "COMPRESS")) {
@@ -52,7 +53,6 @@ static tin_status settle_values(painter *p, double *values, size_t count) {
                                   "%s cannot hold the value %.9g; choose another -ot",
                                   GDALGetDataTypeName(raster->type), values[i]);
         p->mistaken += stored == raster->nodata;
-        raster->valid_cells++;
         values[i] = stored;
     }
     return TIN_OK;
@@ -72,12 +72,16 @@ static tin_status paint_block(painter *p, int left, int top) {
         }
     }
     TIN_TRY(tin_terrain_sample(p->raster->session, p->terrain, p->crs, centres, centres.z, NULL));
-    TIN_TRY(settle_values(p, centres.z, count));
-    const CPLErr error = GDALRasterIO(GDALGetRasterBand(p->dataset, 1), GF_Write, left, top, width,
-                                      height, centres.z, width, height, GDT_Float64, 0, 0);
+    const int bands = tin_derive_bands(p->terrain->what);
+    for (size_t cell = 0; cell < count; cell++)
+        p->raster->valid_cells += isnan(centres.z[cell]) ? 0 : 1;
+    TIN_TRY(settle_values(p, centres.z, (size_t)bands * count));
+    const CPLErr error =
+        GDALDatasetRasterIO(p->dataset, GF_Write, left, top, width, height, centres.z, width,
+                            height, GDT_Float64, bands, NULL, 0, 0, 0);
     /* Else finished tiles pile up in GDAL's cache. */
-    if (error == CE_None && left + width == grid->width)
-        GDALFlushRasterCache(GDALGetRasterBand(p->dataset, 1));
+    for (int band = 1; band <= bands && error == CE_None && left + width == grid->width; band++)
+        GDALFlushRasterCache(GDALGetRasterBand(p->dataset, band));
     return error != CE_None || tin_gdal_failed(p->raster->session) ? gdal_failed(p->raster)
                                                                    : TIN_OK;
 }
@@ -104,6 +108,8 @@ static double choose_factor(const painter *p) {
 /* Of the values, where readers would not take them for metres anyway. */
 static const char *unit_name(const painter *p) {
     const double stated = tin_crs_height_unit(p->terrain->working);
+    if (p->terrain->what == TIN_DERIVE_CURVATURE && p->terrain->working)
+        return "1/m";
     if (!holds_lengths(p) || stated == 0)
         return NULL;
     const double own = tin_crs_height_unit(p->crs);
@@ -113,17 +119,19 @@ static const char *unit_name(const painter *p) {
 
 static void describe(const painter *p) {
     const tin_grid *grid = p->grid;
-    GDALRasterBandH band = GDALGetRasterBand(p->dataset, 1);
     GDALSetGeoTransform(
         p->dataset, (double[]){grid->corner.x, grid->cell.x, 0, grid->corner.y, 0, -grid->cell.y});
     tin_crs crs = tin_crs_for_file(p->crs);
     if (crs)
         GDALSetSpatialRef(p->dataset, crs);
     tin_crs_free(crs);
-    GDALSetRasterNoDataValue(band, p->raster->nodata);
-    if (unit_name(p))
-        GDALSetRasterUnitType(band, unit_name(p));
-    GDALSetDescription(band, tin_derive_name(p->terrain->what));
+    for (int i = 0; i < tin_derive_bands(p->terrain->what); i++) {
+        GDALRasterBandH band = GDALGetRasterBand(p->dataset, i + 1);
+        GDALSetRasterNoDataValue(band, p->raster->nodata);
+        if (unit_name(p))
+            GDALSetRasterUnitType(band, unit_name(p));
+        GDALSetDescription(band, tin_derive_band_name(p->terrain->what, i));
+    }
 }
 
 static tin_status paint(painter *p) {
@@ -131,7 +139,8 @@ static tin_status paint(painter *p) {
     const tin_grid *grid = p->grid;
     describe(p);
     TIN_TRY(tin_resize(context, &p->buffer,
-                       (size_t)3 * (size_t)MIN(BLOCK_WIDTH, grid->width) * BLOCK_HEIGHT));
+                       (size_t)(2 + tin_derive_bands(p->terrain->what)) *
+                           (size_t)MIN(BLOCK_WIDTH, grid->width) * BLOCK_HEIGHT));
     for (int top = 0; top < grid->height; top += BLOCK_HEIGHT) {
         for (int left = 0; left < grid->width; left += BLOCK_WIDTH) {
             TIN_TRY(tin_report_progress(context, TIN_STAGE_WRITE, (double)top / grid->height));
@@ -144,8 +153,8 @@ static tin_status paint(painter *p) {
 static tin_status write_tiff(painter *p, const char *path, char **given) {
     tin_raster *raster = p->raster;
     char **options = tiff_options(raster, given);
-    p->dataset = GDALCreate(GDALGetDriverByName("GTiff"), path, p->grid->width, p->grid->height, 1,
-                            raster->type, options);
+    p->dataset = GDALCreate(GDALGetDriverByName("GTiff"), path, p->grid->width, p->grid->height,
+                            tin_derive_bands(p->terrain->what), raster->type, options);
     CSLDestroy(options);
     if (!p->dataset)
         return gdal_failed(raster);
@@ -170,8 +179,12 @@ static tin_status read_back(const painter *p, GDALDatasetH tiff, const char *pat
     const tin_written written = {raster->session, raster->path, raster->format.name, "GeoTIFF",
                                  p->crs};
     GDALDatasetH copy = GDALOpenEx(path, GDAL_OF_RASTER, NULL, NULL, NULL);
-    const tin_status status =
-        reaches_its_end(copy) ? tin_compare_rasters(&written, tiff, copy) : gdal_failed(raster);
+    tin_status status = reaches_its_end(copy) ? TIN_OK : gdal_failed(raster);
+    if (status == TIN_OK && GDALGetRasterCount(copy) < GDALGetRasterCount(tiff))
+        status = tin_bad_output(raster->session->context,
+                                "%s cannot hold the two bands of the curvature; write a GeoTIFF",
+                                raster->format.name);
+    TIN_THEN(status, tin_compare_rasters(&written, tiff, copy));
     GDALClose(copy);
     return status;
 }

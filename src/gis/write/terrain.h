@@ -3,7 +3,7 @@
 
 #include "gis/crs.h"
 
-#define TIN_DERIVE_CHOICES "height|slope|aspect|hillshade|uncertainty"
+#define TIN_DERIVE_CHOICES "height|slope|aspect|hillshade|uncertainty|curvature"
 
 typedef enum tin_derive {
     TIN_DERIVE_HEIGHT,
