@@ -486,7 +486,7 @@ TIN_API tin_status tin_fit_mesh(tin_context *context, const tin_sites *sites,
                                 const tin_constraints *constraints, double line_tolerance,
                                 const tin_fit_options *options, tin_model **model);
 
-/* Fits a spline with continuous slope to the model's sites, by penalised least squares. The surface
+/* Fits a spline to the model's sites, by penalised least squares. The surface
  * does not need the model or the sites afterwards. With a NULL model it only checks the options. */
 TIN_API tin_status tin_fit(tin_context *context, const tin_model *model,
                            const tin_fit_options *options, tin_surface **surface);

@@ -1,7 +1,6 @@
 #include "job/job.h"
+#include "base/platform/system.h"
 #include "gis/read/open.h"
-
-#include <time.h>
 
 const tin_command tin_commands[] = {
     {TIN_COMMAND_BUILD, "build", "INPUT... OUTPUT", 2,
@@ -52,9 +51,7 @@ const tin_command tin_commands[] = {
 const size_t tin_command_count = TIN_COUNT_OF(tin_commands);
 
 static void switch_stage(tin_stopwatch *watch, tin_stage stage) {
-    struct timespec clock;
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    const double now = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
+    const double now = tin_clock_seconds();
     if (watch->running)
         watch->seconds[watch->running] += now - watch->since;
     watch->running = stage;

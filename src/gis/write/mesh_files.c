@@ -1,6 +1,6 @@
 #include "gis/write/mesh_files.h"
 
-#include <time.h>
+#include "base/platform/system.h"
 
 /* What stands about the values of one vertex or triangle. */
 typedef struct line_form {
@@ -197,11 +197,8 @@ void tin_warn_of_mesh_units(tin_session *session, const char *path, tin_mesh_syn
 }
 
 static void write_landxml(FILE *file, const tin_view *view, const char *name) {
-    const time_t now = time(NULL);
-    struct tm utc;
-    char stamp[64] = "";
-    if (gmtime_r(&now, &utc))
-        strftime(stamp, sizeof stamp, "date=\"%Y-%m-%d\" time=\"%H:%M:%S\"", &utc);
+    char stamp[64];
+    tin_format_now(stamp, sizeof stamp, "date=\"%Y-%m-%d\" time=\"%H:%M:%S\"");
     fprintf(file,
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
             "<LandXML xmlns=\"http://www.landxml.org/schema/LandXML-1.2\" version=\"1.2\" %s>\n",

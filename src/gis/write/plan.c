@@ -132,7 +132,7 @@ static tin_status move_into_folder(tin_output *output) {
                                      output->format.extension));
     if (staging->delivery != TIN_DELIVER_FILES)
         return TIN_OK;
-    output->made_folder = mkdir(staging->folder.text, 0777) == 0;
+    output->made_folder = tin_create_folder(staging->folder.text);
     return tin_make_folder(staging->folder.text)
                ? TIN_OK
                : tin_fail_with_errno(output->session->context, "no folder can be made here");

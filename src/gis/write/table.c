@@ -263,37 +263,35 @@ static tin_status create_layer(writer *w) {
     return add_fields(w);
 }
 
-static void print_points(FILE *text, OGRGeometryH line) {
+static char *print_points(char *text, OGRGeometryH line) {
     for (int i = 0; i < OGR_G_GetPointCount(line); i++) {
-        fprintf(text, "%c%s %s", i ? ',' : '(', tin_exact_digits(OGR_G_GetX(line, i)).text,
-                tin_exact_digits(OGR_G_GetY(line, i)).text);
+        text += sprintf(text, "%c%s %s", i ? ',' : '(', tin_exact_digits(OGR_G_GetX(line, i)).text,
+                        tin_exact_digits(OGR_G_GetY(line, i)).text);
         if (OGR_G_Is3D(line))
-            fprintf(text, " %s", tin_exact_digits(OGR_G_GetZ(line, i)).text);
+            text += sprintf(text, " %s", tin_exact_digits(OGR_G_GetZ(line, i)).text);
     }
-    fputc(')', text);
+    return text + sprintf(text, ")");
 }
 
 static bool set_wkt(OGRFeatureH feature, OGRGeometryH geometry) {
-    char *wkt = NULL;
-    size_t length = 0;
-    FILE *text = open_memstream(&wkt, &length);
-    if (!text)
+    /* Each number has 8 of those bytes, and the rest are more than the brackets need. */
+    char *wkt = malloc(((size_t)OGR_G_WkbSize(geometry) / sizeof(double) + 1) * sizeof(tin_digits));
+    if (!wkt)
         return false;
-    fprintf(text, "%s%s ", OGR_G_GetGeometryName(geometry), OGR_G_Is3D(geometry) ? " Z" : "");
+    char *text = wkt + sprintf(wkt, "%s%s ", OGR_G_GetGeometryName(geometry),
+                               OGR_G_Is3D(geometry) ? " Z" : "");
     const int rings = OGR_G_GetGeometryCount(geometry);
     for (int i = 0; i < rings; i++) {
-        fputc(i ? ',' : '(', text);
-        print_points(text, OGR_G_GetGeometryRef(geometry, i));
+        *text++ = i ? ',' : '(';
+        text = print_points(text, OGR_G_GetGeometryRef(geometry, i));
     }
     if (rings)
-        fputc(')', text);
+        strcpy(text, ")");
     else
         print_points(text, geometry);
-    const bool is_whole = fclose(text) == 0;
-    if (is_whole)
-        OGR_F_SetFieldString(feature, 0, wkt);
+    OGR_F_SetFieldString(feature, 0, wkt);
     free(wkt);
-    return is_whole;
+    return true;
 }
 
 static tin_status write_row(tin_rows *rows, OGRGeometryH geometry, double done) {
@@ -347,9 +345,10 @@ static tin_status name_crs(const tin_output *output, const char *path, tin_crs c
     if (!crs || (authority && EQUAL(authority, "EPSG")) ||
         CSLFetchBoolean(output->options->layer_options, "RFC7946", FALSE))
         return TIN_OK;
-    FILE *plain = fopen(path, "rb");
+    const tin_path aside = tin_path_join(output->staging.work.text, "plain");
+    FILE *plain = tin_rename(path, aside.text) ? tin_open_file(aside.text, "rb") : NULL;
     FILE *file = NULL;
-    tin_status status = plain && fgetc(plain) == '{' && VSIUnlink(path) == 0
+    tin_status status = plain && fgetc(plain) == '{'
                             ? tin_file_create(context, path, &file)
                             : tin_fail_with_errno(context, "writing failed");
     if (status == TIN_OK) {

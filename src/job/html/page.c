@@ -1,6 +1,6 @@
 #include "job/html/html.h"
 
-#include <time.h>
+#include "base/platform/system.h"
 
 #define MOST_LISTED 200 /* inputs, or warnings */
 
@@ -49,11 +49,8 @@ static void put_fact(FILE *file, const char *label, const char *text) {
 }
 
 void tin_html_begin(FILE *file, const tin_job *job) {
-    const time_t now = time(NULL);
-    struct tm utc;
-    char stamp[32] = "";
-    if (gmtime_r(&now, &utc))
-        strftime(stamp, sizeof stamp, "%Y-%m-%d %H:%M UTC", &utc);
+    char stamp[32];
+    tin_format_now(stamp, sizeof stamp, "%Y-%m-%d %H:%M UTC");
     fprintf(file,
             TIN_HTML_START
             "<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
@@ -231,17 +228,16 @@ static void put_samples(FILE *file, const tin_input *input) {
 }
 
 static tin_status put_options(FILE *file, const tin_job *job, const tin_findings *findings) {
-    char *text = NULL;
-    size_t length = 0;
-    tin_json json = {.file = open_memstream(&text, &length)};
+    tin_text_stream stream;
+    tin_json json = {.file = tin_text_stream_open(&stream)};
     if (json.file)
         tin_json_options(&json, NULL, job, findings->promises);
-    const bool is_whole = json.file && fclose(json.file) == 0;
+    const bool is_whole = tin_text_stream_close(&stream);
     fputs("<h2>Options</h2>\n<p class=\"quiet\"><code>", file);
     if (is_whole)
-        tin_html_text(file, text);
+        tin_html_text(file, stream.text);
     fputs("</code></p>\n", file);
-    free(text);
+    free(stream.text);
     return is_whole ? TIN_OK : tin_fail(job->session.context, TIN_ERROR_MEMORY, "out of memory");
 }
 
