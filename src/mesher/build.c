@@ -248,5 +248,7 @@ static tin_status build_any(tin_model *model) {
 tin_status tin_build(tin_context *context, const tin_sites *sites, const tin_build_options *options,
                      tin_model **model) {
     TIN_TRY(tin_model_create(context, sites, options, model));
-    return tin_model_deliver(model, build_any(*model));
+    tin_status status = build_any(*model);
+    TIN_THEN(status, tin_coarsen(*model));
+    return tin_model_deliver(model, status);
 }

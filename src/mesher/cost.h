@@ -15,6 +15,8 @@
 #define TIN_CONDITION_SLOPE 0.3   /* for each doubling, to show the way down */
 #define TIN_DEGREE_SLOPE 1.1      /* an edge too many weighs about as half a triangle's sites */
 
+#define TIN_TRIANGLE_FEE 0.4 /* while coarsening: a collapse is worth a small angle or two */
+
 #define TIN_BORROW_STEP 0.3  /* worth a small angle, but no sliver */
 #define TIN_BORROW_SLOPE 0.1 /* for an empty triangle, which reaches farthest */
 #define TIN_FIRM_STEP 6
@@ -42,6 +44,9 @@ typedef struct tin_rules {
     bool borrowing;          /* a triangle with too few sites has a cost, but breaks no bound */
     bool covering;           /* one that reaches beyond the gap does */
 
+    /* Each triangle has a fee, and may hold any number of sites that its patch is close to. */
+    bool coarsening;
+
     bool relaxed;   /* edges may be pinned against Delaunay */
     bool open;      /* empty triangles drop out of the mesh */
     bool polishing; /* small steps are proposed more often */
@@ -50,8 +55,8 @@ typedef struct tin_rules {
 /* `sine` is that of the triangle's smallest angle.   */
 static inline double tin_shape_cost(const tin_rules *rules, double sine) {
     const double short_of_equilateral = 1 - sine * (1 / 0.866);
-    const double cost =
-        TIN_UNEVEN_COST * short_of_equilateral * short_of_equilateral - TIN_TRIANGLE_REWARD;
+    const double cost = TIN_UNEVEN_COST * short_of_equilateral * short_of_equilateral +
+                        (rules->coarsening ? TIN_TRIANGLE_FEE : -TIN_TRIANGLE_REWARD);
     if (sine >= rules->aim_sine)
         return cost;
     const double met = sine / rules->aim_sine;
@@ -61,7 +66,7 @@ static inline double tin_shape_cost(const tin_rules *rules, double sine) {
 
 static inline bool tin_rules_allow(const tin_rules *rules, uint32_t count) {
     return (rules->borrowing || count >= rules->bounds->min_samples) &&
-           count <= rules->bounds->max_samples;
+           (rules->coarsening || count <= rules->bounds->max_samples);
 }
 
 static inline double tin_borrowing_cost(const tin_rules *rules, uint32_t count) {
@@ -82,7 +87,7 @@ static inline double tin_count_cost(const tin_rules *rules, uint32_t count) {
     const uint32_t most = rules->bounds->max_samples;
     if (count < least)
         return rules->violation * (TIN_BREACH_STEP + TIN_SHORTAGE_SLOPE * (least - count) / least);
-    if (count <= most)
+    if (count <= most || rules->coarsening)
         return 0;
     /* An excess is the easier to mend, but less so the closer the bounds are. */
     const double leeway = tin_min(1, (double)(most - least) / least);

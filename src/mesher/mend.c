@@ -10,15 +10,6 @@
         */
 #define FEW_SHARE 0.02
 
-static tin_status take_up(tin_meshing *meshing) {
-    const tin_mesh *mesh = &meshing->model->mesh;
-    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
-        if (!tin_mesh_is_fixed(mesh, e))
-            mesh->mark[e] = tin_mesh_is_delaunay(mesh, e) ? 0 : TIN_MARK_PINNED;
-    meshing->is_placed = true;
-    return TIN_OK;
-}
-
 static bool is_worth_mending(const tin_model *model) {
     const tin_verdict *verdict = &model->verdict;
     const bool has_openings =
@@ -46,8 +37,8 @@ static tin_status mend_once(tin_model *model, tin_meshing *meshing, double **wan
 }
 
 tin_status tin_mend_conditions(tin_model *model) {
-    tin_meshing meshing = {model,       take_up,         NULL,         model->sites,
-                           TIN_NO_CUTS, .borrows = true, .random = {2}};
+    tin_meshing meshing = {model,       tin_meshing_take_up, NULL,         model->sites,
+                           TIN_NO_CUTS, .borrows = true,     .random = {2}};
     double *wanted = NULL;
     tin_status status = TIN_OK;
     for (int round = 0; status == TIN_OK && round < MENDING_ROUNDS && is_worth_mending(model);

@@ -22,10 +22,11 @@
 #define FLIPS 0.07          /* share of the edits, once exceptions are allowed */
 #define POLISH_SPLITS 0.05  /* share of splits, and of collapses; the rest are moves */
 #define SPLITS 0.1          /* the same while counts are being mended */
-#define HUNGER 0.25         /* how far a wrong count tips that balance */
-#define FOLLOW_UP 0.13      /* the chance of a second move */
-#define RESTORE 0.75        /* the chance that an edit flips back toward Delaunay */
-#define SPARE_PINS 0.7      /* and that it then spares the exceptions */
+#define COARSENING_COLLAPSES 0.6 /* their share while coarsening, which splits nothing */
+#define HUNGER 0.25              /* how far a wrong count tips that balance */
+#define FOLLOW_UP 0.13           /* the chance of a second move */
+#define RESTORE 0.75             /* the chance that an edit flips back toward Delaunay */
+#define SPARE_PINS 0.7           /* and that it then spares the exceptions */
 
 typedef struct proposal {
     const tin_model *model;
@@ -256,6 +257,8 @@ static bool propose(proposal *p, uint32_t triangle) {
     bool valid = false;
     if (flip)
         valid = tin_edit_flip(p->edit, edge);
+    else if (rules->coarsening)
+        valid = kind < COARSENING_COLLAPSES ? propose_collapse(p, edge) : propose_move(p, edge);
     else if (kind >= 2 * (rules->polishing ? POLISH_SPLITS : SPLITS))
         valid = propose_move(p, edge);
     else

@@ -33,7 +33,10 @@
 #define BORROWING_SHARE 0.15 /* of the budget, for a triangle that has next to no sites */
 #define ENLARGING_COST 4     /* so that twice the area is worth a sliver */
 #define STRICT_ROUNDS 30     /* before conditions may cost a Delaunay edge */
-#define AIM_MARGIN 1.0001    /* so that an angle that meets the aim does so after rounding */
+#define COARSENING_ROUNDS 60
+#define COARSENING_TRIES 4
+#define WORTH_A_ROUND 0.996 /* of the triangles are left after one that was not */
+#define AIM_MARGIN 1.0001   /* so that an angle that meets the aim does so after rounding */
 
 /* What things cost in each phase, against about 1 for a triangle with no angle at all. Breaking a
  * bound starts cheap, so that the mesh can rearrange, and ends out of the question. */
@@ -238,6 +241,30 @@ static tin_status enlarge(repairer *r) {
     return TIN_OK;
 }
 
+static tin_status coarsen(repairer *r, double area) {
+    tin_search *search = &r->search;
+    const tin_build_options *bounds = &search->model->bounds;
+    enter(search, &polishing, 0);
+    search->rules.coarsening = search->rules.polishing = true;
+    if (bounds->max_condition > 0)
+        TIN_TRY(look_at_conditions(search, bounds->borrow ? 2 * TIN_TRIANGLE_FEE : PROHIBITIVE,
+                                   bounds->max_condition));
+    tin_search_scan(search);
+    for (int round = 0, idle = 0; round < COARSENING_ROUNDS && idle < 3; round++) {
+        const double before = search->bad.count;
+        search->rules.area = area > 0 ? before / area : 0;
+        search->rules.relaxed = search->tally[TIN_DEFECT_NOT_DELAUNAY] > 0;
+        for (int kind = TIN_DEFECT_SHAPE; kind < TIN_DEFECT_KINDS; kind++)
+            search->tries[kind] = COARSENING_TRIES;
+        TIN_TRY(
+            tin_report_progress(search->model->context, TIN_STAGE_THIN, round / (round + 10.0)));
+        TIN_TRY(tin_rounds_run(&r->rounds, &r->meshing->random));
+        tin_search_scan(search);
+        idle = search->bad.count < WORTH_A_ROUND * before ? 0 : idle + 1;
+    }
+    return tin_report_progress(search->model->context, TIN_STAGE_THIN, 1);
+}
+
 /* A few tries each, and none that costs an angle or a Delaunay edge. */
 static tin_status aim_at_conditions(repairer *r) {
     tin_search *search = &r->search;
@@ -297,6 +324,8 @@ static tin_status run(repairer *r) {
         search->rules.relaxed |= model->mesh.mark[e] == TIN_MARK_PINNED;
     if (r->meshing->wanted.area)
         return enlarge(r);
+    if (r->meshing->coarsens)
+        return coarsen(r, area);
     search->rules.open = search->gaps && !r->meshing->borrows;
     search->rules.covering = model->bounds.promises_gap && r->meshing->borrows;
     if (search->rules.covering)
@@ -339,7 +368,7 @@ static tin_status repair(tin_meshing *meshing) {
     repairer *r = NULL;
     TIN_TRY(tin_resize(model->context, &r, 1));
     *r = (repairer){.search.model = model, .rounds.search = &r->search, .meshing = meshing};
-    const double gap = model->bounds.max_gap;
+    const double gap = meshing->coarsens ? 0 : model->bounds.max_gap;
     assert(!tin_mesh_validate(&model->mesh));
     tin_pool pool;
     tin_pool_start(model->context, &pool);
@@ -358,6 +387,15 @@ static tin_status repair(tin_meshing *meshing) {
     tin_gaps_clear(model->context, &r->gaps);
     tin_release(model->context, r);
     return status;
+}
+
+tin_status tin_meshing_take_up(tin_meshing *meshing) {
+    const tin_mesh *mesh = &meshing->model->mesh;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
+        if (!tin_mesh_is_fixed(mesh, e))
+            mesh->mark[e] = tin_mesh_is_delaunay(mesh, e) ? 0 : TIN_MARK_PINNED;
+    meshing->is_placed = true;
+    return TIN_OK;
 }
 
 tin_status tin_meshing_run(tin_meshing *meshing) {

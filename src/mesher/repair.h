@@ -19,12 +19,16 @@ struct tin_meshing {
     bool lines_are_final; /* they will not be simplified further, so what they cut off may open */
     bool borrows;         /* triangles may hold too few sites, and none opens but in a gap */
     tin_wanted_areas wanted; /* if there are any, the search works only on these */
+    bool coarsens;           /* or else, with this, only on removing triangles within max_error */
     uint32_t near_miss; /* so few violations are a trap that a fresh start seldom meets again */
     tin_random random;
 
     bool is_placed;
     uint32_t violations; /* triangles out of bounds; with none, any empty ones are openings */
 };
+
+/* A `start` that goes on from a finished model. */
+tin_status tin_meshing_take_up(tin_meshing *meshing);
 
 /* Starts and repairs, and after a near miss does so again. */
 tin_status tin_meshing_run(tin_meshing *meshing);

@@ -61,7 +61,8 @@ tin_defect tin_search_defect(const tin_search *search, uint32_t triangle) {
         return TIN_DEFECT_BORROWS;
     if (misplaced || search->shape[triangle] < search->rules.aim_sine)
         return TIN_DEFECT_ANGLE;
-    return search->shape[triangle] < FAIR_SINE ? TIN_DEFECT_SHAPE : TIN_DEFECT_NONE;
+    return search->shape[triangle] < FAIR_SINE || search->rules.coarsening ? TIN_DEFECT_SHAPE
+                                                                           : TIN_DEFECT_NONE;
 }
 
 static void judge_run(void *shared, tin_range range) {

@@ -7,7 +7,7 @@
 /* From mild to grave; a triangle is listed under its gravest. */
 typedef enum tin_defect {
     TIN_DEFECT_NONE,
-    TIN_DEFECT_SHAPE,        /* far from equilateral */
+    TIN_DEFECT_SHAPE,        /* far from equilateral; while coarsening, any triangle */
     TIN_DEFECT_ANGLE,        /* an angle under the aim, or an opening or gap that is out of place */
     TIN_DEFECT_BORROWS,      /* too few sites, where the rules allow that */
     TIN_DEFECT_NOT_DELAUNAY, /* an edge that is not Delaunay */

@@ -70,5 +70,9 @@ tin_status tin_restore_delaunay(tin_model *model);
  * finishes it again, several times if need be. */
 tin_status tin_mend_conditions(tin_model *model);
 
+/* For a finished model with a largest error: removes triangles while the patches of those over the
+ * largest count stay within it, and finishes it again. */
+tin_status tin_coarsen(tin_model *model);
+
 /* The rest, for a packed mesh whose buckets were those of only some of the sites. */
 tin_status tin_finish_with_lines(tin_model *model);

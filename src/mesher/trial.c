@@ -2,6 +2,8 @@
  * the cheapest part to the most expensive, so most edits are refused before a site is looked at. */
 #include "mesher/trial.h"
 
+#include "spline/patch_test.h"
+
 static double weight_of(const tin_search *search, const uint32_t vertex[3]) {
     const float *pressure = search->pressure;
     return 1 + (pressure[vertex[0]] + pressure[vertex[1]] + pressure[vertex[2]]) / 3;
@@ -174,6 +176,39 @@ static bool afford_conditions(tin_trial *trial, double budget) {
     return budget >= 0;
 }
 
+static bool patch_is_close(const tin_trial *trial, uint32_t triangle) {
+    const tin_model *model = trial->search->model;
+    const tin_site_buffer *buffer = &trial->buffer;
+    tin_point corner[3];
+    tin_patch_test test;
+    tin_mesh_corners(&model->mesh, triangle, corner);
+    tin_patch_test_start(&test, corner, model->bounds.fit_degree, model->bounds.max_error);
+    do {
+        for (size_t k = 0; k < buffer->count && test.error <= test.limit; k++)
+            if (buffer->triangle[k] == triangle)
+                tin_patch_test_add(&test, (tin_point){buffer->x[k], buffer->y[k]},
+                                   model->sites->z[buffer->site[k]]);
+    } while (tin_patch_test_again(&test));
+    /* Where its own sites fall short a triangle borrows others, which are not known here. */
+    return test.error <= test.limit &&
+           (!model->bounds.borrow || test.gram.degree == model->bounds.fit_degree);
+}
+
+/* The fullest triangle is the likeliest to fail, and goes first. */
+static bool patches_are_close(const tin_trial *trial) {
+    const tin_edit *edit = &trial->edit;
+    uint32_t fullest = 0;
+    for (uint32_t i = 1; i < edit->triangle_count; i++)
+        fullest = trial->count[i] > trial->count[fullest] ? i : fullest;
+    for (uint32_t n = 0; n < edit->triangle_count; n++) {
+        const uint32_t i = (fullest + n) % edit->triangle_count;
+        if (trial->count[i] > trial->search->rules.bounds->max_samples &&
+            !patch_is_close(trial, edit->triangle[i].index))
+            return false;
+    }
+    return true;
+}
+
 static void record(const tin_trial *trial) {
     const tin_search *search = trial->search;
     const tin_edit *edit = &trial->edit;
@@ -195,6 +230,7 @@ void tin_trial_decide(tin_trial *trial, double gained_area) {
     const bool affordable = budget >= 0 && afford_counts(trial, &budget) &&
                             (!rules->open || afford_kept_degrees(trial, &budget)) &&
                             (!rules->covering || afford_overreach(trial, &budget)) &&
+                            (!rules->coarsening || patches_are_close(trial)) &&
                             (rules->condition == 0 || afford_conditions(trial, budget));
     if (affordable)
         record(trial);

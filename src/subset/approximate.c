@@ -6,7 +6,7 @@
 /* Sweeps that swap take five times as long as those that only remove, and gain ever less. */
 #define SWAPPING_VISITS 6000 /* of vertices: a small TIN gets several such sweeps */
 #define MOST_SWAPPING_SWEEPS 8
-#define SURPLUS 1.5      /* of a given number of vertices is inserted, to be thinned out */
+#define SURPLUS 1.9      /* of a given number of vertices is inserted, to be thinned out */
 #define RISING_SWEEPS 12 /* in which the limit rises until that number is reached */
 #define MOST_RISING_SWEEPS 200
 

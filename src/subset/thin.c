@@ -155,8 +155,8 @@ static tin_status sweep(thinner *t, uint32_t fewest) {
         room = subset->buckets.count[i] > room ? subset->buckets.count[i] : room;
     room = (size_t)tin_min(4.0 * TIN_FILLER_RING * ((double)room + 1), (double)slots);
     const size_t grain = slots / (subset->vertex_count / RUN_VERTICES + 1) + 1;
-    /* Threads cannot tell when to stop, so the last sweeps toward a number are made by one. */
-    const bool is_shared = grain < slots && fewest < 0.9 * subset->vertex_count;
+    /* Threads cannot tell when to stop, so sweeps toward a number are made by one. */
+    const bool is_shared = grain < slots && fewest == 0;
     for (size_t w = 0; w < mesh->context->threads && w * grain < slots; w++)
         TIN_TRY(tin_filler_reserve(&t->fillers[w], room));
     for (size_t v = 0; !is_shared && v < slots; v++)
