@@ -1,26 +1,9 @@
 #include "base/context.h"
 
-#include <sched.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
-#define HUGE_PAGE_BYTES (1 << 21)
+#include "base/platform/system.h"
 
 const char *tin_version(void) {
     return TIN_VERSION;
-}
-
-/* Faulting in small pages costs a tenth of a large build. The advice covers whole pages, since
- * realloc cannot remap a block that is only partly advised. */
-static void advise_huge_pages(void *block, size_t size) {
-#ifdef MADV_HUGEPAGE
-    const size_t before = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
-    if (block && size >= HUGE_PAGE_BYTES)
-        (void)madvise((char *)block - before, before + size, MADV_HUGEPAGE);
-#else
-    (void)block;
-    (void)size;
-#endif
 }
 
 static void *system_allocator(void *user, void *block, size_t size) {
@@ -30,7 +13,7 @@ static void *system_allocator(void *user, void *block, size_t size) {
         return NULL;
     }
     block = realloc(block, size);
-    advise_huge_pages(block, size);
+    tin_advise_huge_pages(block, size);
     return block;
 }
 
@@ -55,19 +38,9 @@ const char *tin_context_message(const tin_context *context) {
     return context ? context->message : "out of memory";
 }
 
-static unsigned processor_count(void) {
-#ifdef CPU_COUNT
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        return (unsigned)CPU_COUNT(&allowed);
-#endif
-    const long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 0 ? (unsigned)online : 1;
-}
-
 void tin_context_set_threads(tin_context *context, unsigned threads) {
     if (threads == 0)
-        threads = processor_count();
+        threads = tin_processor_count();
     context->threads = threads < TIN_MAX_THREADS ? threads : TIN_MAX_THREADS;
 }
 

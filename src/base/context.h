@@ -86,8 +86,7 @@ struct tin_context {
 #define TIN_THEN(status, call) ((status) = (status) == TIN_OK ? (call) : (status))
 
 /* The arguments may include the present message, to put something in front of it. */
-void tin_set_message(tin_context *context, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+void tin_set_message(tin_context *context, const char *format, ...) TIN_PRINTF(2, 3);
 
 /* A macro, so that compilers and analysers see which status comes back. */
 #define tin_fail(context, status, ...) (tin_set_message((context), __VA_ARGS__), (status))

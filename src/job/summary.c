@@ -1,8 +1,7 @@
 /* The few lines that a person reads after a run. */
 #include "job/findings.h"
 
-__attribute__((format(printf, 3, 4))) static void state(tin_fact_sink sink, const char *label,
-                                                        const char *format, ...) {
+TIN_PRINTF(3, 4) static void state(tin_fact_sink sink, const char *label, const char *format, ...) {
     char text[TIN_MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
