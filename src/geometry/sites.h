@@ -16,6 +16,7 @@ struct tin_sites {
     size_t outside;
     double largest_spread;
     uint32_t largest_spread_site;
+    bool is_tiled; /* no tile knows the curve of all, so what goes by order goes by hashes */
 };
 
 /* tin_sites_create for records; `z` has the stride of `xy`. */

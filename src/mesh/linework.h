@@ -19,6 +19,7 @@ typedef struct tin_linework {
     tin_point *point;
     double *z;
     tin_link *link;
+    const tin_box *cuts; /* unless it is NULL, points on these stay, and none passes them */
 } tin_linework;
 
 /* Joins equal points and equal segments. Where lines differ in height a point gets their mean. */

@@ -27,6 +27,10 @@ static void consider(void *user, uint32_t first) {
             tin_distance_to(point[link->end[0]], point[link->end[1]], point[j->loose]);
         if (!link->mark || link->end[0] == j->anchor || link->end[1] == j->anchor)
             continue;
+        const tin_box *cuts = j->work->cuts;
+        if (cuts && tin_box_sides_at(*cuts, point[link->end[0]]) &
+                        tin_box_sides_at(*cuts, point[link->end[1]]))
+            continue;
         const double *z = j->work->z;
         const double share =
             tin_share_on(point[link->end[0]], point[link->end[1]], point[j->loose]);

@@ -64,10 +64,16 @@ static uint32_t other_end(const tin_link *link, uint32_t v) {
     return link->end[0] + link->end[1] - v;
 }
 
+static bool is_within_cuts(const tin_linework *work, tin_point p) {
+    const tin_box *cuts = work->cuts;
+    return !cuts ||
+           (p.x > cuts->low.x && p.x < cuts->high.x && p.y > cuts->low.y && p.y < cuts->high.y);
+}
+
 /* Whether v is inside a chain that may change. Its links then go in `link`, for a rim in order. */
 static bool is_passing(const simplifier *s, uint32_t v, tin_link *link[2]) {
     const joint *j = &s->joint[v];
-    if (j->links != 2 || j->resting)
+    if (j->links != 2 || j->resting || !is_within_cuts(s->work, s->work->point[v]))
         return false;
     const uint32_t leaves = j->first % 2 == 0;
     link[leaves] = &s->work->link[j->first / 2];
@@ -185,7 +191,7 @@ static bool merge_corners(simplifier *s, uint32_t u, tin_link *link[2]) {
     if (link[1]->mark != TIN_MARK_RIM || !is_short(s, u, v) || !is_passing(s, v, next) ||
         next[1]->end[1] == link[0]->end[0] ||
         !tin_sides_meet(point[link[0]->end[0]], point[u], point[v], point[next[1]->end[1]], &tip) ||
-        tin_orient(point[u], tip, point[v]) <= 0)
+        tin_orient(point[u], tip, point[v]) <= 0 || !is_within_cuts(s->work, tip))
         return false;
     const double error = link[1]->error + tin_distance_to(point[u], point[v], tip);
     memcpy(s->own, (uint32_t[]){u, v, v}, sizeof s->own);
@@ -266,7 +272,8 @@ static bool shorten_at(simplifier *s, uint32_t v) {
     if (is_passing(s, v, link) && (remove_point(s, v, link) || merge_corners(s, v, link)))
         return true;
     const joint *j = &s->joint[v];
-    if (s->shortness == 1 || j->links < 2 || j->resting)
+    if (s->shortness == 1 || j->links < 2 || j->resting ||
+        !is_within_cuts(s->work, s->work->point[v]))
         return false;
     for (uint32_t end = j->first; end != TIN_NONE; end = s->sibling[end])
         if (contract(s, v, &s->work->link[end / 2]))

@@ -50,12 +50,15 @@ static tin_status search(builder *b, bool *placed, bool *solved) {
 }
 
 /* Sites beside a breakline by mere rounding join a triangle only now, and may overfill it. */
-static void make_headroom(builder *b) {
-    const tin_build_options *bounds = &b->model->bounds;
-    const double excess = b->model->verdict.figure[TIN_FIGURE_SITES_MAX] - bounds->max_samples;
-    b->headroom = (uint32_t)tin_min(
-        b->headroom + tin_max(2 * excess, 0),
+uint32_t tin_more_headroom(const tin_build_options *bounds, uint32_t headroom, double fullest) {
+    return (uint32_t)tin_min(
+        headroom + tin_max(2 * (fullest - bounds->max_samples), 0),
         MOST_HEADROOM * (bounds->max_samples - (bounds->borrow ? 1 : bounds->min_samples)));
+}
+
+static void make_headroom(builder *b) {
+    b->headroom = tin_more_headroom(&b->model->bounds, b->headroom,
+                                    b->model->verdict.figure[TIN_FIGURE_SITES_MAX]);
 }
 
 static tin_status attempt(builder *b, bool *placed, bool *solved) {
@@ -68,22 +71,28 @@ static tin_status attempt(builder *b, bool *placed, bool *solved) {
         return TIN_OK;
     }
     if (!tin_has_domain(model->bounds.constraints))
-        TIN_TRY(tin_widen_grazed_rim(model));
+        TIN_TRY(tin_widen_grazed_rim(model, TIN_NO_CUTS));
     return tin_finish_with_lines(model);
 }
 
-static void loosen_at_violations(const builder *b, float share) {
-    const tin_mesh *mesh = &b->model->mesh;
-    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
-        if (tin_model_triangle_value(b->model, e / 3, TIN_TRIANGLE_IN_BOUNDS) != 0)
+bool tin_loosen_lines(const tin_model *model, const tin_kdtree *site_tree, float *share,
+                      uint32_t count, int step) {
+    const tin_mesh *mesh = &model->mesh;
+    for (uint32_t s = 0; step == 0 && s < count; s++)
+        share[s] = shares[0];
+    for (uint32_t e = 0; step > 0 && step < STEPS && e < 3 * mesh->triangle_count; e++) {
+        if (!tin_mesh_has_triangle(mesh, e / 3) ||
+            (model->bounds.max_gap > 0 && model->buckets.count[e / 3] == 0) ||
+            tin_model_triangle_value(model, e / 3, TIN_TRIANGLE_IN_BOUNDS) != 0)
             continue;
         const tin_point p = tin_tail(mesh, e);
         uint32_t found[NEIGHBOURS];
         double distance[NEIGHBOURS];
-        for (size_t i = tin_kdtree_k_nearest(b->site_tree, p.x, p.y, NEIGHBOURS, found, distance);
+        for (size_t i = tin_kdtree_k_nearest(site_tree, p.x, p.y, NEIGHBOURS, found, distance);
              i-- > 0;)
-            b->share[found[i]] = share;
+            share[found[i]] = shares[step];
     }
+    return step < STEPS;
 }
 
 static void set_shares(const builder *b, float share) {
@@ -141,8 +150,8 @@ static tin_status run(builder *b) {
             make_headroom(b);
         else if (model->bounds.line_tolerance == TIN_AUTO ? ++step >= STEPS : i > 0)
             break;
-        else if (placed && step < STEPS)
-            loosen_at_violations(b, shares[step]);
+        else if (placed && step > 0)
+            tin_loosen_lines(model, b->site_tree, b->share, model->sites->count, step);
     }
     return placed ? TIN_OK : refuse_unplaced(model);
 }

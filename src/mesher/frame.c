@@ -5,6 +5,7 @@
 #include "mesh/delaunay.h"
 #include "mesh/surgery.h"
 #include "mesher/outline.h"
+#include "mesher/repair.h"
 
 #define NEIGHBOURS 24          /* sites that give a steady density */
 #define EQUILATERAL_AREA 0.433 /* of side 1 */
@@ -15,6 +16,8 @@ typedef struct framer {
     const tin_kdtree *site_tree;
     double mean_count;
     const float *share;
+    tin_box cuts;
+    tin_polygon cell; /* a tile's outline, or empty */
     tin_polygon hull; /* these two only without a domain */
     tin_polygon outline;
     tin_segments inner; /* the breaklines within it */
@@ -95,16 +98,23 @@ static tin_status find_hull(framer *f, const tin_segments *lines) {
     return tin_convex_hull(context, f->used, count, &f->hull);
 }
 
-static tin_status frame_by_outline(framer *f, uint32_t triangles) {
+static tin_status make_outline(framer *f, const tin_segments *lines, uint32_t triangles) {
     tin_context *context = f->model->context;
-    const tin_segments *lines = &f->model->bounds.constraints->breaklines;
     tin_sites wide = *f->model->sites;
     if (f->model->bounds.borrow || f->model->promise == TIN_PROMISE_NOTHING) {
         TIN_TRY(find_hull(f, lines));
         wide.hull = f->hull;
     }
     TIN_TRY(tin_sites_span_surface(context, &wide));
-    TIN_TRY(tin_outline_make(context, &wide, triangles, &f->outline));
+    return tin_outline_make(context, &wide, triangles, &f->outline);
+}
+
+static tin_status frame_by_outline(framer *f, uint32_t triangles) {
+    tin_context *context = f->model->context;
+    const tin_segments *lines = &f->model->bounds.constraints->breaklines;
+    f->outline = f->cell;
+    if (f->cell.count == 0)
+        TIN_TRY(make_outline(f, lines, triangles));
     for (uint32_t i = 0; i < lines->count; i++) {
         tin_point end[2] = {lines->end[0][i], lines->end[1][i]};
         double z[2] = {lines->z[0][i], lines->z[1][i]};
@@ -183,19 +193,26 @@ static tin_status lay(framer *f, uint32_t triangles) {
     if (!has_domain)
         free_outline(&model->mesh);
     tin_mesh_make_delaunay(&model->mesh);
-    return has_domain ? tin_widen_grazed_rim(model) : TIN_OK;
+    return has_domain ? tin_widen_grazed_rim(model, f->cuts) : TIN_OK;
 }
 
 tin_status tin_lay_frame(tin_model *model, const tin_kdtree *site_tree, uint32_t triangles,
                          const float *share) {
+    return tin_lay_cell_frame(model, site_tree, triangles, share, (tin_polygon){0}, TIN_NO_CUTS);
+}
+
+tin_status tin_lay_cell_frame(tin_model *model, const tin_kdtree *site_tree, uint32_t triangles,
+                              const float *share, tin_polygon outline, tin_box cuts) {
     tin_context *context = model->context;
     framer f = {.model = model,
                 .site_tree = site_tree,
                 .mean_count = (double)model->sites->count / triangles,
                 .share = share,
-                .work.context = context};
+                .cuts = cuts,
+                .cell = outline,
+                .work = {.context = context, .cuts = &cuts}};
     const tin_status status = lay(&f, triangles);
-    tin_release(context, f.hull.corner, f.outline.corner);
+    tin_release(context, f.hull.corner, outline.count ? NULL : f.outline.corner);
     tin_segments_clear(context, &f.inner);
     tin_segments_clear(context, &f.rim);
     tin_linework_clear(&f.work);

@@ -182,7 +182,7 @@ double tin_gaps_overreach(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t t
     return uncovered / gaps->width + (v.count > 0);
 }
 
-static bool is_in_gap(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t triangle) {
+bool tin_gaps_hold(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t triangle) {
     return depth_at(gaps, tin_mesh_centre(mesh, triangle)) > 0 ||
            tin_gaps_overreach(gaps, mesh, triangle) > 0;
 }
@@ -194,7 +194,7 @@ static tin_status drop_gaps(tin_model *model, const tin_gaps *gaps, uint32_t *ke
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         renamed[t] = count;
         if (tin_mesh_has_triangle(mesh, t) &&
-            (model->buckets.count[t] > 0 || !is_in_gap(gaps, mesh, t)))
+            (model->buckets.count[t] > 0 || !tin_gaps_hold(gaps, mesh, t)))
             kept[count++] = t;
     }
     TIN_TRY(tin_buckets_owners(model->context, &model->buckets, model->owner));
@@ -207,6 +207,8 @@ static tin_status drop_gaps(tin_model *model, const tin_gaps *gaps, uint32_t *ke
 
 tin_status tin_open_gaps(tin_model *model, const tin_gaps *gaps) {
     const uint32_t slots = model->mesh.triangle_count;
+    if (model->keeps_gaps)
+        return TIN_OK;
     uint32_t *kept = NULL;
     TIN_TRY(tin_resize(model->context, &kept, (size_t)2 * slots));
     const tin_status status = drop_gaps(model, gaps, kept, kept + slots);

@@ -29,5 +29,7 @@ double tin_gaps_cost(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t triang
 /* 0 if all of the triangle is within the width of a site; else how much is not, in widths. */
 double tin_gaps_overreach(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t triangle);
 
+bool tin_gaps_hold(const tin_gaps *gaps, const tin_mesh *mesh, uint32_t triangle);
+
 /* Where triangles can borrow, only those drop out that are empty and lie in a gap. */
 tin_status tin_open_gaps(tin_model *model, const tin_gaps *gaps);

@@ -11,7 +11,7 @@ static double clearance_in(const tin_mesh *mesh) {
     return TIN_CLEARANCE * tin_max(tin_magnitude(box.low), tin_magnitude(box.high));
 }
 
-tin_status tin_widen_grazed_rim(tin_model *model) {
+tin_status tin_widen_grazed_rim(tin_model *model, tin_box cuts) {
     tin_mesh *mesh = &model->mesh;
     const double clearance = clearance_in(mesh);
     tin_segments rim = {0};
@@ -21,7 +21,7 @@ tin_status tin_widen_grazed_rim(tin_model *model) {
         grazed = tin_segments_nearest(&rim, model->sites->xy[s], 8 * clearance).segment != TIN_NONE;
     tin_segments_clear(model->context, &rim);
     for (uint32_t e = 0; grazed && e < 3 * mesh->triangle_count; e++) {
-        if (mesh->twin[e] != TIN_NONE ||
+        if (mesh->twin[e] != TIN_NONE || tin_box_sides_at(cuts, tin_tail(mesh, e)) ||
             !(tin_mesh_is_fixed(mesh, e) ||
               tin_mesh_is_fixed(mesh, tin_mesh_border_before(mesh, e))))
             continue;

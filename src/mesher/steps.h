@@ -22,9 +22,21 @@ tin_status tin_mesh_with_lines(tin_model *model, uint32_t triangles, bool is_fea
 tin_status tin_lay_frame(tin_model *model, const tin_kdtree *site_tree, uint32_t triangles,
                          const float *share);
 
+/* The same in a tile, whose outline is given. What lies on its cuts stays there. */
+tin_status tin_lay_cell_frame(tin_model *model, const tin_kdtree *site_tree, uint32_t triangles,
+                              const float *share, tin_polygon outline, tin_box cuts);
+
+/* Gives the `count` sites of the tree the share of a step of simplifying: at step 0 all, and then
+ * those about broken bounds. False if there is no such step. */
+bool tin_loosen_lines(const tin_model *model, const tin_kdtree *site_tree, float *share,
+                      uint32_t count, int step);
+
+/* How far under the maximum the search is to stay, after sites on lines filled a triangle so. */
+uint32_t tin_more_headroom(const tin_build_options *bounds, uint32_t headroom, double fullest);
+
 /* A site on a line that is part of the border could be lost to the rounding of a vertex there, so
  * the border gives way by a hair. The mesh is packed. */
-tin_status tin_widen_grazed_rim(tin_model *model);
+tin_status tin_widen_grazed_rim(tin_model *model, tin_box cuts);
 
 /* The sites that keep the clearance from the mesh's breaklines; the search sees only these. If
  * asked, the others are stood in for by points a hair beside them. */

@@ -43,6 +43,8 @@ static bool is_wide(tin_point at, tin_point from, tin_point to) {
 /* Each line needs an edge, and so does each angle between two that no triangle can have. */
 bool tin_model_is_junction(const tin_model *model, uint32_t vertex) {
     const tin_mesh *mesh = &model->mesh;
+    if (model->placement.is_junction)
+        return model->placement.is_junction[vertex];
     if (!model->bounds.borrow || mesh->degree[vertex] <= model->bounds.max_degree)
         return false;
     const tin_point at = mesh->point[vertex];

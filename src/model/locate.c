@@ -1,4 +1,5 @@
 /* Finds the triangle of every site from scratch, exactly. */
+#include "geometry/hash_order.h"
 #include "geometry/kdtree.h"
 #include "mesh/islands.h"
 #include "model/model.h"
@@ -99,20 +100,30 @@ static bool needs_more(const tin_model *model, uint32_t triangle, uint32_t rival
     return (order ? order : tin_point_compare(corner[0][1], corner[1][1])) < 0;
 }
 
+static void share_site(tin_model *model, const tin_buckets *by_site, uint32_t s) {
+    for (uint32_t i = by_site->first[s]; i != TIN_NONE; i = by_site->next[i])
+        if (needs_more(model, model->touches.triangle[i], model->owner[s]))
+            model->owner[s] = model->touches.triangle[i];
+    tin_buckets_add(&model->buckets, model->owner[s], s);
+}
+
 /* With borrowing, each site on a breakline counts for one of the triangles that it touches. */
 static tin_status share_out(tin_model *model, const uint8_t *state, tin_buckets *by_site) {
-    const tin_touches *touches = &model->touches;
-    TIN_TRY(tin_buckets_fill(model->context, by_site, model->sites->count, touches->site,
-                             (uint32_t)touches->count));
-    for (uint32_t s = 0; s < model->sites->count; s++) {
-        if (!(state[s] & IN_SEVERAL && state[s] & ON_BREAKLINE))
-            continue;
-        for (uint32_t i = by_site->first[s]; i != TIN_NONE; i = by_site->next[i])
-            if (needs_more(model, touches->triangle[i], model->owner[s]))
-                model->owner[s] = touches->triangle[i];
-        tin_buckets_add(&model->buckets, model->owner[s], s);
-    }
-    return TIN_OK;
+    const tin_sites *sites = model->sites;
+    TIN_TRY(tin_buckets_fill(model->context, by_site, sites->count, model->touches.site,
+                             (uint32_t)model->touches.count));
+    uint32_t *shared = NULL;
+    uint32_t count = 0;
+    TIN_TRY(tin_resize(model->context, &shared, model->touches.count));
+    for (uint32_t s = 0; s < sites->count; s++)
+        if (state[s] & IN_SEVERAL && state[s] & ON_BREAKLINE)
+            shared[count++] = s;
+    const tin_status status =
+        sites->is_tiled ? tin_sort_by_hash(model->context, sites->xy, shared, count) : TIN_OK;
+    for (uint32_t i = 0; status == TIN_OK && i < count; i++)
+        share_site(model, by_site, shared[i]);
+    tin_release(model->context, shared);
+    return status;
 }
 
 static tin_status fill_buckets(tin_model *model, uint8_t *state) {

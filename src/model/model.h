@@ -29,6 +29,7 @@ typedef struct tin_placement {
     bool *on_border;           /* by vertex */
     uint32_t *neighbour;       /* by half-edge: the triangle beyond, or TIN_NONE */
     bool *is_delaunay;         /* by half-edge */
+    const bool *is_junction;   /* by vertex; borrowed */
 } tin_placement;
 
 /* The sites on breaklines, once for each triangle that they touch. */
@@ -46,6 +47,7 @@ struct tin_model {
     double line_reach;        /* at most how far the edges are from the lines that they stand for */
     tin_segments moved_lines; /* the breaklines as simplified, if that moved any */
     tin_placement placement;
+    bool keeps_gaps; /* filled with empty triangles, as a tile must until it has settled */
 
     /* What it promises, and what tin_model_check found. */
     tin_promise promise;

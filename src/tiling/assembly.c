@@ -82,7 +82,8 @@ static uint64_t hash_edge(const tin_piece *piece, uint32_t edge) {
 static tin_status link_edge(const tin_assembly *assembly, const tin_piece *piece, uint32_t e) {
     const tin_mesh *mesh = &piece->model->mesh;
     const tin_placement *place = &piece->model->placement;
-    place->is_delaunay[e] = !(piece->part->triangle[e / 3].exceptions >> e % 3 & 1);
+    place->is_delaunay[e] =
+        !(piece->part->triangle[e / 3].flags & (uint64_t)TIN_PART_NOT_DELAUNAY << e % 3);
     const uint64_t beyond = piece->part->triangle[e / 3].beyond[e % 3];
     place->neighbour[e] =
         mesh->twin[e] == TIN_NONE ? TIN_NONE : place->first_triangle + mesh->twin[e] / 3;
@@ -109,7 +110,7 @@ static tin_status link_piece(const tin_assembly *assembly, tin_piece_entry *own,
         const tin_piece_entry *home = entry_of(assembly, part->vertex[v].name, true);
         if (!home)
             return refuse(assembly, mesh->point[v]);
-        place->on_border[v] = part->vertex[v].on_border;
+        place->on_border[v] = part->vertex[v].flags & TIN_PART_ON_BORDER;
         place->vertex[v] = home->first_vertex + (uint32_t)part->vertex[v].name;
     }
     for (uint32_t e = 0; e < 3 * part->triangle_count; e++)
@@ -124,7 +125,7 @@ static tin_status link_piece(const tin_assembly *assembly, tin_piece_entry *own,
     own->seam = NULL;
     own->seam_count = own->seam_room = 0;
     for (uint32_t e = 0; e < 3 * part->triangle_count; e++)
-        if (place->neighbour[e] == TIN_NONE && !part->vertex[mesh->origin[e]].on_border)
+        if (place->neighbour[e] == TIN_NONE && !place->on_border[mesh->origin[e]])
             return refuse(assembly, tin_tail(mesh, e));
     return TIN_OK;
 }
@@ -134,7 +135,7 @@ static tin_status widen_hull(tin_assembly *assembly, const tin_part *part) {
     tin_polygon points = assembly->hull;
     TIN_TRY(tin_resize(context, &points.corner, points.count + part->vertex_count));
     for (uint32_t v = 0; v < part->vertex_count; v++)
-        if (part->vertex[v].on_border)
+        if (part->vertex[v].flags & TIN_PART_ON_BORDER)
             points.corner[points.count++] = part->vertex[v].at;
     const tin_status status =
         tin_convex_hull(context, points.corner, points.count, &assembly->hull);

@@ -1,3 +1,4 @@
+#include "mesher/clearance.h"
 #include "tiling/work.h"
 
 static bool lies_on_cut(const tin_work *work, uint32_t edge) {
@@ -25,25 +26,54 @@ static void fix_side(tin_mesh *mesh, uint32_t edge, bool forward) {
     }
 }
 
+/* Both sides of a cut move these alike, so that a site on the rim is clear of it all along. */
+static void widen_crossings(const tin_work *work) {
+    tin_mesh *mesh = &work->model->mesh;
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        if (mesh->twin[e] != TIN_NONE || !lies_on_cut(work, e))
+            continue;
+        const uint32_t ends[2] = {mesh->origin[e], tin_mesh_target(mesh, e)};
+        const uint32_t beside[2] = {tin_mesh_border_before(mesh, e),
+                                    tin_mesh_border_after(mesh, e)};
+        for (int i = 0; i < 2; i++) {
+            tin_point *p = &mesh->point[ends[i]];
+            const tin_point way = tin_minus(*p, mesh->point[ends[!i]]);
+            if (!lies_on_cut(work, beside[i]))
+                *(way.x != 0 ? &p->x : &p->y) += copysign(tin_crossing_hair(*p), way.x + way.y);
+        }
+    }
+}
+
+double tin_crossing_hair(tin_point p) {
+    return 64 * TIN_CLEARANCE * tin_magnitude(p);
+}
+
+static bool is_corner(const tin_work *work, uint32_t edge) {
+    const tin_mesh *mesh = &work->model->mesh;
+    const bool on_cut = lies_on_cut(work, edge);
+    /* The corners of a domain are locked already. */
+    return on_cut != lies_on_cut(work, tin_mesh_border_before(mesh, edge)) ||
+           ((on_cut || !tin_has_domain(work->lines)) && turn_before(mesh, edge) != 0);
+}
+
 void tin_work_fence(const tin_work *work) {
     tin_mesh *mesh = &work->model->mesh;
     const uint32_t edges = 3 * mesh->triangle_count;
+    const bool has_domain = tin_has_domain(work->lines);
+    if (has_domain && work->is_afresh)
+        widen_crossings(work);
     mesh->has_fixed_edges = true;
     for (uint32_t e = 0; e < edges; e++)
-        if (mesh->twin[e] == TIN_NONE && lies_on_cut(work, e))
-            mesh->mark[e] = TIN_MARK_RIM;
+        if (mesh->twin[e] == TIN_NONE && (has_domain || lies_on_cut(work, e)))
+            mesh->mark[e] |= TIN_MARK_RIM;
     for (uint32_t e = 0; e < edges; e++) {
         if (mesh->twin[e] != TIN_NONE || !lies_on_cut(work, e))
             continue;
         fix_side(mesh, tin_mesh_border_after(mesh, e), true);
         fix_side(mesh, tin_mesh_border_before(mesh, e), false);
     }
-    for (uint32_t e = 0; e < edges; e++) {
-        const bool is_corner =
-            mesh->twin[e] == TIN_NONE && mesh->mark[e] &&
-            (turn_before(mesh, e) != 0 ||
-             lies_on_cut(work, e) != lies_on_cut(work, tin_mesh_border_before(mesh, e)));
-        if (is_corner || e / 3 < work->frozen.triangle_count)
+    for (uint32_t e = 0; e < edges; e++)
+        if ((mesh->twin[e] == TIN_NONE && mesh->mark[e] && is_corner(work, e)) ||
+            e / 3 < work->frozen.triangle_count)
             mesh->locked[mesh->origin[e]] = true;
-    }
 }

@@ -17,19 +17,34 @@ typedef struct tin_sample {
     int64_t tag; /* the caller's; a site has that of its first sample */
 } tin_sample;
 
+enum {
+    TIN_PART_ON_BORDER = 1,
+    TIN_PART_JUNCTION = 2,
+    TIN_PART_LOCKED = 4
+};
+
+/* One in a band is frozen if it has a name. Otherwise it has only its lock, and for a height that
+ * of its breakline. */
 typedef struct tin_part_vertex {
     tin_point at;
-    uint64_t name; /* the rest is set only if it has one, and in a band it is then frozen */
+    uint64_t name;
     double z;
     uint32_t degree; /* in the whole TIN */
-    uint32_t on_border;
+    uint32_t flags;
 } tin_part_vertex;
+
+/* The first two are shifted left by the number of a side. */
+enum {
+    TIN_PART_NOT_DELAUNAY = 1,
+    TIN_PART_BREAKLINE = 8,
+    TIN_PART_OPEN = 64 /* it only fills a band */
+};
 
 typedef struct tin_part_triangle {
     uint32_t corner[3];
-    uint32_t sites;      /* in a piece, they follow each other in the order of the triangles */
-    uint64_t beyond[3];  /* the name of each side's twin, if that is in an earlier piece */
-    uint64_t exceptions; /* a bit for each side that is not Delaunay */
+    uint32_t sites;     /* in a piece, they follow each other in the order of the triangles */
+    uint64_t beyond[3]; /* the name of each side's twin, if that is in an earlier piece */
+    uint64_t flags;
 } tin_part_triangle;
 
 /* Starts zeroed. */
@@ -40,7 +55,7 @@ typedef struct tin_part {
     uint32_t sample_count;
     tin_part_vertex *vertex;
     tin_part_triangle *triangle;
-    tin_sample *sample;
+    tin_sample *sample; /* those on breaklines that count for no triangle come last */
 } tin_part;
 
 static inline uint64_t tin_name(uint32_t node, uint32_t index) {

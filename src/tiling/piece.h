@@ -1,4 +1,4 @@
-/* A job's final triangles as a checked model. */
+/* A job's final triangles as a model. */
 #pragma once
 
 #include "model/model.h"
@@ -10,12 +10,17 @@ typedef struct tin_piece {
     tin_sites sites;
     tin_model
         *model; /* its degrees are those of the whole TIN; tin_assembly_add gives its placement */
+    bool *is_junction;
+    bool has_supports;
 } tin_piece;
 
 /* The part is sound. Clear the piece even after a failure. */
 tin_status tin_piece_open(tin_context *context, const tin_part *part,
                           const tin_build_options *options, tin_piece *piece);
 void tin_piece_clear(tin_piece *piece);
+
+/* With borrowing, conditions are judged only if the model has been given its supports. */
+tin_status tin_piece_check(tin_piece *piece);
 
 /* Fails if the check found a fault that the options do not allow. */
 tin_status tin_piece_judge(const tin_piece *piece);

@@ -1,5 +1,7 @@
 /* A vertex is *live* while a later job may change it. The triangles at live vertices form the band,
  * and all others the piece. */
+#include "geometry/cover.h"
+#include "mesher/gaps.h"
 #include "mesher/steps.h"
 #include "tiling/work.h"
 
@@ -14,7 +16,10 @@ typedef struct settler {
     tin_model *model;
     tin_mesh *mesh;
     bool solved;
-    uint8_t *ring; /* these three by vertex */
+    bool is_built;  /* by tin_build, which leaves nothing to do */
+    bool *is_open;  /* by triangle */
+    bool *is_loose; /* by site: on a breakline, and in no bucket */
+    uint8_t *ring;  /* these three by vertex */
     bool *on_border;
     uint32_t *index[2]; /* in the piece and the band, or TIN_NONE */
     uint32_t *order;    /* the triangles of the piece */
@@ -22,10 +27,32 @@ typedef struct settler {
 } settler;
 
 /* An empty triangle in the band stays there, to keep the cell filled, but counts as gone. */
+static tin_status find_openings(const settler *s) {
+    const tin_model *model = s->model;
+    const tin_part *frozen = &s->work->frozen;
+    const double gap = model->bounds.max_gap;
+    const bool borrows = s->work->legacy.borrows;
+    tin_gaps gaps = {0};
+    const tin_status status = gap > 0 && borrows && model->sites->hull.count >= 3
+                                  ? tin_gaps_find(model->context, &gaps, model->sites, gap)
+                                  : TIN_OK;
+    for (uint32_t t = 0; status == TIN_OK && !s->is_built && t < s->mesh->triangle_count; t++) {
+        if (!tin_mesh_has_triangle(s->mesh, t) || model->buckets.count[t] > 0)
+            continue;
+        if (t < frozen->triangle_count)
+            s->is_open[t] =
+                model->bounds.borrow ? frozen->triangle[t].flags & TIN_PART_OPEN : gap > 0;
+        else if (borrows)
+            s->is_open[t] = gaps.tree && tin_gaps_hold(&gaps, s->mesh, t);
+        else
+            s->is_open[t] = gap > 0 || s->solved;
+    }
+    tin_gaps_clear(model->context, &gaps);
+    return status;
+}
+
 static bool is_kept(const settler *s, uint32_t t) {
-    const bool may_go =
-        s->model->bounds.max_gap > 0 || (s->solved && t >= s->work->frozen.triangle_count);
-    return tin_mesh_has_triangle(s->mesh, t) && (s->model->buckets.count[t] > 0 || !may_go);
+    return tin_mesh_has_triangle(s->mesh, t) && !s->is_open[t];
 }
 
 /* Makes the degrees those of the whole TIN, and the edges of openings fixed. */
@@ -38,7 +65,7 @@ static void count_edges(const settler *s) {
         mesh->degree[mesh->origin[e]]++;
         if (mesh->twin[e] != TIN_NONE && is_kept(s, mesh->twin[e] / 3))
             continue;
-        tin_mesh_set_mark(mesh, e, TIN_MARK_RIM);
+        tin_mesh_set_mark(mesh, e, (mesh->mark[e] & TIN_MARK_BREAKLINE) | TIN_MARK_RIM);
         mesh->degree[tin_mesh_target(mesh, e)]++;
         s->on_border[mesh->origin[e]] = true;
     }
@@ -130,6 +157,50 @@ static tin_status check_gaps(const settler *s) {
     return TIN_OK;
 }
 
+/* The search keeps these only if it saw the very sites and triangles. */
+static tin_status measure_overreach(const settler *s) {
+    tin_model *model = s->model;
+    if (!model->bounds.promises_gap || model->sites->count == 0 ||
+        (model->overreaches && !s->work->is_relocated))
+        return TIN_OK;
+    tin_kdtree *tree = NULL;
+    TIN_TRY(tin_resize(model->context, &model->overreaches, s->mesh->triangle_count));
+    TIN_TRY(tin_kdtree_build(model->context, model->sites->xy, NULL, model->sites->count, &tree));
+    const tin_cover cover = {tree, model->sites->xy, model->bounds.max_gap};
+    for (uint32_t t = 0; t < s->mesh->triangle_count; t++) {
+        tin_point corner[3];
+        if (is_kept(s, t))
+            tin_mesh_corners(s->mesh, t, corner);
+        model->overreaches[t] =
+            is_kept(s, t) && tin_overreach(&cover, corner, TIN_COVER_CHECKING) > 0;
+    }
+    tin_kdtree_free(tree);
+    return TIN_OK;
+}
+
+/* Nor can it see the supports, or tell the rim from a side of another piece. */
+static tin_status check_lines_and_supports(const settler *s) {
+    const tin_model *model = s->model;
+    const tin_constraints *lines = s->work->options.constraints;
+    const tin_part *frozen = &s->work->frozen;
+    const double reach = tin_model_line_reach(model);
+    for (uint32_t e = 0; e < 3 * s->mesh->triangle_count; e++) {
+        if (is_live(s, e / 3) || !is_kept(s, e / 3))
+            continue;
+        const bool is_rim = s->mesh->twin[e] == TIN_NONE && tin_has_domain(lines) &&
+                            e / 3 >= frozen->triangle_count;
+        if ((is_rim && !tin_edge_follows(s->mesh, e, &lines->rings, reach)) ||
+            (s->mesh->mark[e] & TIN_MARK_BREAKLINE &&
+             !tin_edge_follows(s->mesh, e, &lines->breaklines, reach)) ||
+            (e % 3 == 0 && model->bounds.borrow && !model->bounds.best_effort &&
+             is_violation(s, e / 3)))
+            return tin_fail(model->context, TIN_ERROR_BOUND,
+                            "the bounds cannot be met in the tile near %.12g, %.12g",
+                            tin_tail(s->mesh, e).x, tin_tail(s->mesh, e).y);
+    }
+    return TIN_OK;
+}
+
 /* The piece's own check cannot see across its border, for this or for the gaps. */
 static tin_status check_exceptions(const settler *s) {
     const tin_model *model = s->model;
@@ -153,6 +224,36 @@ static tin_status fit_heights(const settler *s) {
     for (uint32_t v = 0; v < s->mesh->frozen; v++)
         model->z[v] = s->work->frozen.vertex[v].z;
     return tin_model_fit_heights(model);
+}
+
+static bool touches_piece(const settler *s, uint32_t site) {
+    const tin_mesh *mesh = s->mesh;
+    for (int i = 0; i < 3; i++) {
+        TIN_FOR_SPOKES (e, mesh, tin_mesh_triangle(mesh, s->model->owner[site])[i]) {
+            tin_point corner[3];
+            tin_mesh_corners(mesh, e / 3, corner);
+            if (s->place[e / 3] != TIN_NONE &&
+                tin_triangle_side(corner, s->model->sites->xy[site]) >= 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* A later job would take one on the border of its band for the band's own. */
+static void count_loose_sites(const settler *s) {
+    const tin_model *model = s->model;
+    const tin_buckets *buckets = &model->buckets;
+    if (model->sites_on_breaklines == 0)
+        return;
+    for (uint32_t site = 0; site < model->sites->count; site++)
+        s->is_loose[site] = model->owner[site] != TIN_NONE;
+    for (uint32_t t = 0; t < s->mesh->triangle_count; t++)
+        for (uint32_t site = buckets->first[t]; site != TIN_NONE; site = buckets->next[site])
+            s->is_loose[site] = false;
+    for (uint32_t site = 0; site < model->sites->count; site++)
+        if (s->is_loose[site])
+            (touches_piece(s, site) ? &s->work->piece : &s->work->band)->sample_count++;
 }
 
 static void enter_triangle(const settler *s, uint32_t t) {
@@ -204,23 +305,34 @@ static tin_part_vertex vertex_record(const settler *s, uint32_t v) {
     const tin_point at = s->mesh->point[v];
     if (v < s->mesh->frozen)
         return s->work->frozen.vertex[v];
-    if (s->ring[v] != SETTLED)
-        return (tin_part_vertex){.at = at, .name = TIN_NO_NAME};
+    if (s->ring[v] != SETTLED) {
+        double reach = 0;
+        const tin_segments *lines = tin_model_breaklines(s->model, &reach);
+        return (tin_part_vertex){at, TIN_NO_NAME,
+                                 lines ? tin_segments_nearest(lines, at, reach).z : 0, 0,
+                                 s->mesh->locked[v] ? TIN_PART_LOCKED : 0};
+    }
     return (tin_part_vertex){at, tin_name(s->work->node, s->index[0][v]), s->model->z[v],
-                             s->mesh->degree[v], s->on_border[v]};
+                             s->mesh->degree[v],
+                             (s->on_border[v] ? TIN_PART_ON_BORDER : 0U) |
+                                 (tin_model_is_junction(s->model, v) ? TIN_PART_JUNCTION : 0U)};
 }
 
 static tin_part_triangle triangle_record(const settler *s, uint32_t t, bool in_band) {
     const tin_part *frozen = &s->work->frozen;
-    tin_part_triangle record = {.sites = s->model->buckets.count[t]};
+    tin_part_triangle record = {.sites = s->model->buckets.count[t],
+                                .flags = s->is_open[t] ? TIN_PART_OPEN : 0};
     for (uint32_t i = 0; i < 3; i++) {
         const uint32_t twin = s->mesh->twin[3 * t + i];
         record.corner[i] = s->index[in_band][s->mesh->origin[3 * t + i]];
         record.beyond[i] = t < frozen->triangle_count ? frozen->triangle[t].beyond[i] : TIN_NO_NAME;
         if (record.beyond[i] != TIN_NO_NAME)
-            record.exceptions |= frozen->triangle[t].exceptions & 1U << i;
-        else if (is_exception(s, 3 * t + i))
-            record.exceptions |= 1U << i;
+            record.flags |= frozen->triangle[t].flags & (uint64_t)TIN_PART_NOT_DELAUNAY << i;
+        else if (twin != TIN_NONE && is_kept(s, t) && is_kept(s, twin / 3) &&
+                 !tin_mesh_is_delaunay(s->mesh, 3 * t + i))
+            record.flags |= (uint64_t)TIN_PART_NOT_DELAUNAY << i;
+        if (s->mesh->mark[3 * t + i] & TIN_MARK_BREAKLINE)
+            record.flags |= (uint64_t)TIN_PART_BREAKLINE << i;
         if (in_band && twin != TIN_NONE && s->place[twin / 3] != TIN_NONE)
             record.beyond[i] = tin_name(s->work->node, 3 * s->place[twin / 3] + twin % 3);
     }
@@ -248,9 +360,48 @@ static void fill(const settler *s, bool in_band) {
         for (uint32_t site = buckets->first[t]; site != TIN_NONE; site = buckets->next[site])
             *sample++ = sample_record(work, &work->inner, site);
     }
+    for (uint32_t site = 0; site < work->inner.count; site++)
+        if (s->is_loose[site] && touches_piece(s, site) != in_band)
+            *sample++ = sample_record(work, &work->inner, site);
     for (uint32_t site = 0; in_band && site < work->sites->count; site++)
         if (work->is_on_cut[site])
             *sample++ = sample_record(work, work->sites, site);
+}
+
+static uint32_t count_exceptions(const settler *s) {
+    uint32_t count = 0;
+    for (uint32_t e = 0; e < 3 * s->mesh->triangle_count; e++)
+        count += is_exception(s, e);
+    return count;
+}
+
+/* Flips do not carry along the sites on breaklines. Where those count, that can free more edges. */
+static tin_status restore_delaunay(const settler *s) {
+    if (!s->work->is_relocated) {
+        TIN_TRY(tin_restore_delaunay(s->model));
+        return tin_buckets_owners(s->model->context, &s->model->buckets, s->model->owner);
+    }
+    for (uint32_t before = UINT32_MAX; count_exceptions(s) < before;) {
+        before = count_exceptions(s);
+        TIN_TRY(tin_restore_delaunay(s->model));
+        TIN_TRY(tin_work_locate(s->work));
+    }
+    return TIN_OK;
+}
+
+static tin_status finish(const settler *s) {
+    TIN_TRY(restore_delaunay(s));
+    TIN_TRY(measure_overreach(s));
+    TIN_TRY(tin_model_find_support(s->model));
+    if (!tin_work_is_root(s->work)) {
+        const uint32_t at_cuts = choose_live(s, false);
+        if (choose_live(s, true) > at_cuts + MOST_FOR_VIOLATIONS)
+            choose_live(s, false);
+    }
+    TIN_TRY(check_exceptions(s));
+    TIN_TRY(check_gaps(s));
+    TIN_TRY(check_lines_and_supports(s));
+    return fit_heights(s);
 }
 
 static tin_status settle(const settler *s) {
@@ -261,18 +412,12 @@ static tin_status settle(const settler *s) {
     memset(s->index[0], 0xff, vertices * sizeof(uint32_t));
     memset(s->index[1], 0xff, vertices * sizeof(uint32_t));
     memset(s->place, 0xff, s->mesh->triangle_count * sizeof *s->place);
+    TIN_TRY(find_openings(s));
     count_edges(s);
-    TIN_TRY(tin_restore_delaunay(s->model));
-    TIN_TRY(tin_buckets_owners(context, &s->model->buckets, s->model->owner));
-    if (work->tree->node[work->node].parent != TIN_NONE) {
-        const uint32_t at_cuts = choose_live(s, false);
-        if (choose_live(s, true) > at_cuts + MOST_FOR_VIOLATIONS)
-            choose_live(s, false);
-    }
-    TIN_TRY(check_exceptions(s));
-    TIN_TRY(check_gaps(s));
-    TIN_TRY(fit_heights(s));
+    if (!s->is_built)
+        TIN_TRY(finish(s));
     number(s);
+    count_loose_sites(s);
     TIN_TRY(tin_part_allocate(context, &work->piece));
     TIN_TRY(tin_part_allocate(context, &work->band));
     fill(s, false);
@@ -287,15 +432,20 @@ tin_status tin_work_settle(tin_work *work, bool solved) {
                        .model = work->model,
                        .mesh = mesh,
                        .solved = solved,
+                       .is_built = work->is_afresh && tin_work_is_root(work),
+                       .is_open = tin_allocate_zeroed(context, mesh->triangle_count, sizeof(bool)),
+                       .is_loose = tin_allocate_zeroed(context, work->inner.count, sizeof(bool)),
                        .ring = tin_allocate(context, mesh->vertex_count, sizeof(uint8_t)),
                        .on_border = tin_allocate_zeroed(context, mesh->vertex_count, sizeof(bool)),
                        .index = {tin_allocate(context, mesh->vertex_count, sizeof(uint32_t)),
                                  tin_allocate(context, mesh->vertex_count, sizeof(uint32_t))},
                        .order = tin_allocate(context, mesh->triangle_count, sizeof(uint32_t)),
                        .place = tin_allocate(context, mesh->triangle_count, sizeof(uint32_t))};
-    const tin_status status =
-        s.ring && s.on_border && s.index[0] && s.index[1] && s.order && s.place ? settle(&s)
-                                                                                : TIN_ERROR_MEMORY;
-    tin_release(context, s.ring, s.on_border, s.index[0], s.index[1], s.order, s.place);
+    const tin_status status = s.is_open && s.is_loose && s.ring && s.on_border && s.index[0] &&
+                                      s.index[1] && s.order && s.place
+                                  ? settle(&s)
+                                  : TIN_ERROR_MEMORY;
+    tin_release(context, s.is_open, s.is_loose, s.ring, s.on_border, s.index[0], s.index[1],
+                s.order, s.place);
     return status;
 }

@@ -4,7 +4,6 @@
 #include "geometry/predicates.h"
 
 #define OFF_CENTRE 0.4381 /* so that no cut runs along a lattice's rows */
-#define STAGES 32
 
 static uint32_t stage_for(uint32_t tiles) {
     uint32_t stage = 0;
@@ -14,7 +13,8 @@ static uint32_t stage_for(uint32_t tiles) {
 }
 
 /* `next` has the place of the next node of each stage. Without nodes it only counts. */
-static uint32_t grow(tin_node *node, uint32_t tiles, uint32_t parent, uint32_t next[STAGES]) {
+static uint32_t grow(tin_node *node, uint32_t tiles, uint32_t parent,
+                     uint32_t next[TIN_MAX_STAGES]) {
     const uint32_t own = next[stage_for(tiles)]++;
     tin_node made = {{TIN_NONE, TIN_NONE}, parent, stage_for(tiles), tiles, 0, 0};
     for (uint32_t i = 0; tiles > 1 && i < 2; i++)
@@ -28,10 +28,10 @@ tin_status tin_tree_create(tin_context *context, uint32_t tile_count, tin_tree *
     *tree =
         (tin_tree){.context = context, .tile_count = tile_count, .node_count = 2 * tile_count - 1};
     TIN_TRY(tin_resize(context, &tree->node, tree->node_count));
-    uint32_t count[STAGES] = {0};
-    uint32_t next[STAGES] = {0};
+    uint32_t count[TIN_MAX_STAGES] = {0};
+    uint32_t next[TIN_MAX_STAGES] = {0};
     grow(NULL, tile_count, TIN_NONE, count);
-    for (int stage = 1; stage < STAGES; stage++)
+    for (int stage = 1; stage < TIN_MAX_STAGES; stage++)
         next[stage] = next[stage - 1] + count[stage - 1];
     grow(tree->node, tile_count, TIN_NONE, next);
     return TIN_OK;

@@ -4,7 +4,8 @@
 
 #include "geometry/hull.h"
 
-#define TIN_MAX_TILES 100000
+#define TIN_MAX_TILES 1000000
+#define TIN_MAX_STAGES 32
 
 typedef struct tin_node {
     uint32_t child[2]; /* below the cut, and from it on; TIN_NONE in a tile */

@@ -49,6 +49,7 @@ static double *assemble(const tin_work *works, tin_assembly *assembly) {
         const tin_work *work = &works[assembly->order[i]];
         tin_piece piece;
         assert_ok(tin_piece_open(test_context(), &work->piece, &work->options, &piece));
+        assert_ok(tin_piece_check(&piece));
         assert_ok(tin_assembly_add(assembly, work->node, &piece));
         double *corner = corners + (size_t)9 * piece.model->placement.first_triangle;
         for (uint32_t e = 0; e < 3 * work->piece.triangle_count; e++, corner += 3) {

@@ -122,7 +122,7 @@ tin_status tin_folder_read_samples(const tin_folder *folder, uint32_t tile, tin_
     part->sample_count = (uint32_t)record->samples;
     TIN_TRY(tin_resize(session->context, &part->sample, part->sample_count));
     const tin_block block = {part->sample, part->sample_count * sizeof *part->sample};
-    FILE *file = fopen(path.text, "rb");
+    FILE *file = tin_open_file(path.text, "rb");
     const size_t size = file ? fread(part->sample, 1, block.size, file) : 0;
     if (file)
         fclose(file);

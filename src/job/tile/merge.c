@@ -36,6 +36,7 @@ static tin_status load_part(merger *m, uint32_t node, bool is_last) {
     tin_result result;
     TIN_TRY(tin_folder_read_result(&m->folder, node, &result, TIN_PIECE, &m->part));
     tin_status status = tin_piece_open(context, &m->part, &promises->build, &m->piece);
+    TIN_THEN(status, tin_piece_check(&m->piece));
     TIN_THEN(status, tin_assembly_add(&m->assembly, node, &m->piece));
     TIN_TRY(tin_blame(m->session, tin_folder_file(m->folder.path, node, "result").text, status));
     TIN_TRY(tin_view_create(m->session, &m->input, m->piece.model, promises, m->output.layers,

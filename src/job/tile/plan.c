@@ -2,8 +2,6 @@
 #include "gis/metadata.h"
 #include "job/tile/folder.h"
 
-#include <unistd.h>
-
 #define RASTER_CACHE_BYTES (1 << 26)
 
 typedef struct planner {
@@ -48,8 +46,8 @@ static tin_status prepare(planner *p) {
                              &p->staging));
     TIN_TRY(tin_staging_begin(&p->staging));
     const tin_path spool = tin_path_join(p->staging.work.text, "spool");
-    p->spool.file = fopen(spool.text, "w+b");
-    if (!p->spool.file || unlink(spool.text) != 0 ||
+    p->spool.file = tin_open_scratch_file(spool.text);
+    if (!p->spool.file ||
         !tin_make_folder(tin_path_join(p->staging.fresh.text, TIN_TILES_NAME).text))
         return tin_fail_with_errno(p->context, "it cannot be written to");
     return TIN_OK;
@@ -60,7 +58,7 @@ static tin_status append(const planner *p, uint32_t tile, const tin_sample *samp
     record->checksum += tin_checksum((tin_block){samples, count * sizeof *samples},
                                      record->samples * sizeof *samples);
     record->samples += count;
-    FILE *file = fopen(tin_folder_file(p->staging.fresh.text, tile, "samples").text, "ab");
+    FILE *file = tin_open_file(tin_folder_file(p->staging.fresh.text, tile, "samples").text, "ab");
     if (!file)
         return tin_fail_with_errno(p->context, "writing failed");
     fwrite(samples, sizeof *samples, count, file);
@@ -122,10 +120,8 @@ static void describe(planner *p) {
     put(p, "DIAMETER", tin_polygon_diameter(p->overview.hull, ends));
     for (size_t i = 0; i < p->input.source_count; i++) {
         const tin_source *source = &p->input.sources[i];
-        tin_path real;
         char *escaped =
-            CPLEscapeString(realpath(source->path, real.text) ? real.text : source->path, -1,
-                            CPLES_BackslashQuotable);
+            CPLEscapeString(tin_path_resolve(source->path).text, -1, CPLES_BackslashQuotable);
         p->folder.plan = CSLAppendPrintf(p->folder.plan, "TINSMITH_INPUT=%s %s",
                                          tin_exact_digits((double)source->spooled).text, escaped);
         CPLFree(escaped);

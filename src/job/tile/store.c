@@ -2,8 +2,6 @@
 
 #include "base/random.h"
 
-#include <sys/stat.h>
-
 #define MAGIC "tinsmith"
 
 uint64_t tin_checksum(tin_block block, size_t offset) {
@@ -37,10 +35,10 @@ tin_status tin_fail_as_damaged(tin_context *context) {
 }
 
 tin_status tin_store_open(tin_context *context, const char *path, uint64_t plan, tin_store *store) {
-    *store = (tin_store){.context = context, .file = fopen(path, "rb")};
+    *store = (tin_store){.context = context, .file = tin_open_file(path, "rb")};
     const tin_store_header *header = &store->header;
-    struct stat about;
-    if (!store->file || fstat(fileno(store->file), &about) != 0)
+    uint64_t size = 0;
+    if (!store->file || !tin_file_size(store->file, &size))
         return tin_bad_input(context, "it cannot be opened: %s", strerror(errno));
     if (fread(&store->header, sizeof *header, 1, store->file) != 1 ||
         memcmp(header->magic, MAGIC, sizeof header->magic) != 0)
@@ -50,7 +48,7 @@ tin_status tin_store_open(tin_context *context, const char *path, uint64_t plan,
             context, "it is of another format version, or from a machine with another byte order");
     if (header->plan != plan)
         return tin_bad_input(context, "it belongs to another plan");
-    uint64_t left = (uint64_t)about.st_size - sizeof *header;
+    uint64_t left = size - sizeof *header;
     for (int i = 0; i < TIN_STORE_BLOCKS; i++) {
         if (header->size[i] > left)
             return tin_fail_as_damaged(context);
@@ -69,7 +67,7 @@ tin_status tin_store_read(const tin_store *store, size_t block, void *bytes, siz
     uint64_t offset = sizeof store->header;
     for (size_t i = 0; i < block; i++)
         offset += store->header.size[i];
-    if (store->header.size[block] != size || fseeko(store->file, (off_t)offset, SEEK_SET) != 0 ||
+    if (store->header.size[block] != size || !tin_seek(store->file, offset) ||
         fread(bytes, 1, size, store->file) != size ||
         tin_checksum((tin_block){bytes, size}, 0) != store->header.checksum[block])
         return tin_fail_as_damaged(store->context);
