@@ -5,6 +5,7 @@
 #   run.sh quality [CASE...]     a CASE is an input with its options, in one argument
 #   run.sh methods [CASE...] [--picture FILE.png]
 #   run.sh accuracy [CSV...]
+#   run.sh error                 beside Delatin; needs npm
 #   run.sh study | study_limit
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/../..")
