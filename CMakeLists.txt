@@ -29,6 +29,13 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow
   "$<$<COMPILE_LANGUAGE:C>:-Wpedantic;-Wconversion;-Wstrict-prototypes;-Wmissing-prototypes;-Wvla>")
 add_compile_definitions($<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE>)
+if(WIN32)
+  add_compile_options(-Wno-float-conversion) # MinGW's isnan and isfinite trip it
+  # Stacks as large as on Linux, and no library of the compiler's to ship.
+  add_link_options(LINKER:--stack,8388608 -static-libgcc)
+else()
+  add_compile_definitions(_FILE_OFFSET_BITS=64)
+endif()
 if(TINSMITH_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -70,6 +77,7 @@ endif()
 if(TINSMITH_TESTS)
   enable_testing()
   add_subdirectory(tests/core)
+  add_subdirectory(tests/platform)
   add_subdirectory(tests/compat)
   # The sample meets the project's warnings and linters here; tests/plugins runs it, installed.
   add_executable(hill samples/library/hill.c)

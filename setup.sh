@@ -1,7 +1,8 @@
 #!/bin/bash
 # Installs what is missing on Debian 12.
 #   setup.sh            to build the program
-#   setup.sh GROUP...   also for: test, coverage, package, lint, bench, fuzz, judge, samples
+#   setup.sh GROUP...   also for: test, coverage, package, lint, bench, fuzz, judge, samples,
+#                       cross, clean-system
 set -euo pipefail
 
 packages=(build-essential cmake ninja-build pkg-config libgdal-dev libproj-dev libgeos-dev zlib1g-dev)
@@ -19,6 +20,11 @@ for group in "$@"; do
         packages+=(libcgal-dev gdal-bin python3-gdal python3-numpy python3-scipy time)
         packages+=(qgis python3-qgis python3-matplotlib python-matplotlib-data)
         ;;
+    cross)
+        packages+=(libcmocka-dev libgmp-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+        packages+=(gcc-mingw-w64-x86-64-win32 g++-mingw-w64-x86-64-win32 libz-mingw-w64-dev wine wine64)
+        ;;
+    clean-system) packages+=(debootstrap git) ;;
     fuzz) packages+=(clang libclang-rt-14-dev) ;;
     judge) packages+=(python3-gdal python3-numpy python3-scipy) ;;
     samples)
@@ -26,7 +32,8 @@ for group in "$@"; do
         packages+=(python3-matplotlib python-matplotlib-data)
         ;;
     *)
-        echo "setup.sh: \"$group\" is none of: test coverage package lint bench fuzz judge samples" >&2
+        echo "setup.sh: \"$group\" is none of: test coverage package lint bench fuzz judge samples" \
+            "cross clean-system" >&2
         exit 2
         ;;
     esac

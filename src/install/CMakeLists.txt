@@ -7,8 +7,19 @@ target_include_directories(tinsmith_shared INTERFACE $<INSTALL_INTERFACE:${CMAKE
 set_target_properties(tinsmith_shared PROPERTIES
   OUTPUT_NAME tinsmith EXPORT_NAME tinsmith LINKER_LANGUAGE C
   VERSION ${PROJECT_VERSION} SOVERSION 0
-  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   PUBLIC_HEADER ${PROJECT_SOURCE_DIR}/src/tinsmith.h)
+# Windows has no visibility, so a list of the header's functions takes its place.
+if(WIN32)
+  set(header ${PROJECT_SOURCE_DIR}/src/tinsmith.h)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+  file(READ ${header} declarations)
+  string(REGEX MATCHALL "\nTIN_API [^(]*" exports "${declarations}")
+  list(TRANSFORM exports REPLACE ".*[ *\n]" "")
+  list(JOIN exports "\n" exports)
+  file(CONFIGURE OUTPUT tinsmith.def CONTENT "EXPORTS\n${exports}\n")
+  target_sources(tinsmith_shared PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/tinsmith.def)
+endif()
 install(TARGETS tinsmith_shared EXPORT tinsmith)
 
 include(CMakePackageConfigHelpers)

@@ -1,8 +1,16 @@
-find_library(CMOCKA_LIBRARY cmocka REQUIRED)
-find_library(GMP_LIBRARY gmp REQUIRED)
-
 add_library(core_support STATIC point_sets.c scenes.c support.c oracle.c)
-target_link_libraries(core_support PUBLIC tinsmith_core ${CMOCKA_LIBRARY} ${GMP_LIBRARY})
+target_include_directories(core_support PUBLIC .)
+target_link_libraries(core_support PUBLIC tinsmith_core)
+# Debian has neither cmocka nor GMP for MinGW, and for arm64 only by adding that architecture.
+if(CMAKE_CROSSCOMPILING)
+  target_sources(core_support PRIVATE ../cross/stand_ins/cmocka.c ../cross/stand_ins/oracle_signs.c)
+  target_include_directories(core_support PUBLIC ../cross/stand_ins)
+else()
+  find_library(CMOCKA_LIBRARY cmocka REQUIRED)
+  find_library(GMP_LIBRARY gmp REQUIRED)
+  target_sources(core_support PRIVATE oracle_signs.c)
+  target_link_libraries(core_support PUBLIC ${CMOCKA_LIBRARY} ${GMP_LIBRARY})
+endif()
 
 file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c)
 list(TRANSFORM tests REPLACE "^test_(.*)\\.c$" "\\1")
@@ -14,6 +22,15 @@ endforeach()
 
 set_tests_properties(core_failures core_threads core_promises core_lines core_surface
                      PROPERTIES LABELS slow)
+
+add_library(coarse_inputs OBJECT point_sets.c scenes.c)
+target_compile_options(coarse_inputs PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}/coarse_math.h)
+target_link_libraries(coarse_inputs PUBLIC core_support)
+add_executable(print_meshes print_meshes.c)
+target_link_libraries(print_meshes PRIVATE coarse_inputs)
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
 
 # The sources with vector code are built again with narrower vectors, and take the library's place.
 get_target_property(core_sources tinsmith_core SOURCES)
