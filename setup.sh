@@ -19,6 +19,7 @@ for group in "$@"; do
     bench)
         packages+=(libcgal-dev gdal-bin python3-gdal python3-numpy python3-scipy time)
         packages+=(qgis python3-qgis python3-matplotlib python-matplotlib-data)
+        command -v npm >/dev/null || packages+=(nodejs npm)
         ;;
     cross)
         packages+=(libcmocka-dev libgmp-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)

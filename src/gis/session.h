@@ -10,6 +10,12 @@
 #include <ogr_api.h>
 #include <ogr_srs_api.h>
 
+/* GDAL 3.13 gave these a prefix. */
+#ifndef MIN
+#define MIN CPL_MIN
+#define MAX CPL_MAX
+#endif
+
 typedef enum tin_level {
     TIN_NOTE,
     TIN_WARNING,

@@ -28,8 +28,8 @@ static unsigned run_child(const char *words, bool keeps_input_open) {
     HANDLE input = NULL;
     assert_true(CreatePipe(&start.hStdInput, &input, &inherited, 0) &&
                 SetHandleInformation(input, HANDLE_FLAG_INHERIT, 0));
-    start.hStdOutput =
-        CreateFileA(REPORT, GENERIC_WRITE, FILE_SHARE_READ, &inherited, CREATE_ALWAYS, 0, NULL);
+    start.hStdOutput = CreateFileA(REPORT, GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_WRITE,
+                                   &inherited, CREATE_ALWAYS, 0, NULL);
     char command[256];
     snprintf(command, sizeof command, "platform_process.exe %s", words);
     PROCESS_INFORMATION child;
