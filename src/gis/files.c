@@ -75,6 +75,7 @@ bool tin_file_copy(const char *from, const char *to) {
     bool copied = target != NULL;
     for (size_t count = 0; copied && (count = VSIFReadL(buffer, 1, sizeof buffer, source)) > 0;)
         copied = VSIFWriteL(buffer, 1, count, target) == count;
+    copied = copied && !tin_read_has_failed(source);
     if (source)
         VSIFCloseL(source);
     return target && VSIFCloseL(target) == 0 && copied;

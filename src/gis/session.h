@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/context.h"
+#include "gis/versions.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -9,12 +10,6 @@
 #include <gdal.h>
 #include <ogr_api.h>
 #include <ogr_srs_api.h>
-
-/* GDAL 3.13 gave these a prefix. */
-#ifndef MIN
-#define MIN CPL_MIN
-#define MAX CPL_MAX
-#endif
 
 typedef enum tin_level {
     TIN_NOTE,

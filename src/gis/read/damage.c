@@ -95,7 +95,7 @@ static uint64_t cdf_list(const cdf *c) {
 
 static void cdf_skip_attributes(const cdf *c) {
     static const uint64_t type_bytes[] = {0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8};
-    for (uint64_t left = cdf_list(c); left > 0 && !VSIFEofL(c->file); left--) {
+    for (uint64_t left = cdf_list(c); left > 0 && !tin_read_has_stopped(c->file); left--) {
         cdf_skip_array(c, 1);
         cdf_skip_array(c, type_bytes[cdf_number(c, 4) % TIN_COUNT_OF(type_bytes)]);
     }
@@ -109,16 +109,17 @@ static double cdf_size(cdf c) {
     c.count_bytes = version == 5 ? 8 : 4;
     const double records = (double)cdf_number(&c, c.count_bytes);
     uint64_t unlimited = UINT64_MAX;
-    for (uint64_t i = 0, count = cdf_list(&c); i < count && !VSIFEofL(c.file); i++) {
+    for (uint64_t i = 0, count = cdf_list(&c); i < count && !tin_read_has_stopped(c.file); i++) {
         cdf_skip_array(&c, 1);
         unlimited = cdf_number(&c, c.count_bytes) == 0 ? i : unlimited;
     }
     cdf_skip_attributes(&c);
     double end = 0, record_bytes = 0;
-    for (uint64_t left = cdf_list(&c); left > 0 && !VSIFEofL(c.file); left--) {
+    for (uint64_t left = cdf_list(&c); left > 0 && !tin_read_has_stopped(c.file); left--) {
         cdf_skip_array(&c, 1);
         bool is_record = false;
-        for (uint64_t rank = cdf_number(&c, c.count_bytes); rank > 0 && !VSIFEofL(c.file); rank--)
+        for (uint64_t rank = cdf_number(&c, c.count_bytes);
+             rank > 0 && !tin_read_has_stopped(c.file); rank--)
             is_record |= cdf_number(&c, c.count_bytes) == unlimited;
         cdf_skip_attributes(&c);
         cdf_number(&c, 4);

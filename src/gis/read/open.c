@@ -102,7 +102,7 @@ static tin_status parse_text(tin_samples *samples, const char *path, tin_source 
                              strerror(errno ? errno : ENOENT));
     OGRLayerH layer = NULL;
     if (table) {
-        *table = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
+        *table = tin_create_memory_dataset();
         layer = GDALDatasetCreateLayer(*table, CPLGetBasename(path), NULL,
                                        samples->options->needs_no_height ? wkbPoint : wkbPoint25D,
                                        NULL);

@@ -12,9 +12,11 @@ static tin_status read_chunk(tin_lines *lines, char *into, size_t *count) {
     errno = 0;
     *count = VSIFReadL(into, 1, CHUNK_BYTES, lines->file);
     lines->at_end = *count < CHUNK_BYTES;
-    if (tin_gdal_failed(session) || (lines->at_end && (errno == EIO || errno == EISDIR)))
+    if (tin_gdal_failed(session) || tin_read_has_failed(lines->file) ||
+        (lines->at_end && (errno == EIO || errno == EISDIR)))
         return tin_bad_input(session->context, "the file is damaged or cut short: %s",
-                             tin_gdal_failed(session) ? tin_gdal_cause(session) : strerror(errno));
+                             tin_gdal_failed(session) ? tin_gdal_cause(session)
+                                                      : strerror(errno ? errno : EIO));
     return tin_check_cancel(session->context);
 }
 
