@@ -75,8 +75,12 @@ tin_status tin_crs_project_about(tin_session *session, tin_crs geographic, tin_c
 tin_status tin_transform_stated(tin_session *session, tin_crs from, tin_crs to,
                                 tin_coordinates points);
 
-/* The same for what we write and read back. There, Z beside bare longitude and latitude is a height
- * in metres, so depths and feet are converted on the way out and on the way back. */
+/* Whether PROJ has a way between them that is better than a ballpark one, at that place. */
+bool tin_can_transform_well(tin_session *session, tin_crs from, tin_crs to, const double xyz[3]);
+
+/* As tin_transform_stated, for what we write and read back. There, Z beside bare longitude and
+ * latitude is a height in metres, so depths and feet are converted on the way out and on the way
+ * back. */
 tin_status tin_transform(tin_session *session, tin_crs from, tin_crs to, tin_coordinates points);
 
 /* Notes what the Z of `path` are multiplied by for a CRS that defines no heights, unless by 1. */

@@ -152,26 +152,45 @@ static tin_status move_all(mover *m, tin_coordinates points) {
     return TIN_OK;
 }
 
-tin_status tin_transform_stated(tin_session *session, tin_crs from, tin_crs to,
-                                tin_coordinates points) {
-    if (points.count == 0 || tin_crs_equal(from, to))
-        return TIN_OK;
+static mover mover_for(tin_session *session, tin_crs from, tin_crs to) {
     mover m = {.session = session, .from = OSRClone(from), .to = OSRClone(to)};
     m.moves_heights = tin_crs_height_unit(from) > 0 && tin_crs_height_unit(to) > 0;
     if (!m.moves_heights && tin_crs_height_unit(from) > 0)
         OSRDemoteTo2D(m.from, NULL);
     if (!m.moves_heights && tin_crs_height_unit(to) > 0)
         OSRDemoteTo2D(m.to, NULL);
-    warn_of_missing_grids(&m, points.x[0], points.y[0]);
     m.strict = create(m.from, m.to, false);
+    return m;
+}
+
+static void clear_mover(mover *m) {
+    if (m->strict)
+        OCTDestroyCoordinateTransformation(m->strict);
+    if (m->ballpark)
+        OCTDestroyCoordinateTransformation(m->ballpark);
+    tin_crs_free(m->from);
+    tin_crs_free(m->to);
+    tin_gdal_forget(m->session);
+}
+
+bool tin_can_transform_well(tin_session *session, tin_crs from, tin_crs to, const double xyz[3]) {
+    if (tin_crs_equal(from, to))
+        return true;
+    mover m = mover_for(session, from, to);
+    double p[3] = {xyz[0], xyz[1], xyz[2]};
+    const bool can = try_batch(&m, m.strict, (tin_coordinates){p, p + 1, p + 2, 1}) == 1;
+    clear_mover(&m);
+    return can;
+}
+
+tin_status tin_transform_stated(tin_session *session, tin_crs from, tin_crs to,
+                                tin_coordinates points) {
+    if (points.count == 0 || tin_crs_equal(from, to))
+        return TIN_OK;
+    mover m = mover_for(session, from, to);
+    warn_of_missing_grids(&m, points.x[0], points.y[0]);
     const tin_status status = move_all(&m, points);
-    if (m.strict)
-        OCTDestroyCoordinateTransformation(m.strict);
-    if (m.ballpark)
-        OCTDestroyCoordinateTransformation(m.ballpark);
-    tin_crs_free(m.from);
-    tin_crs_free(m.to);
-    tin_gdal_forget(session);
+    clear_mover(&m);
     return status;
 }
 

@@ -108,7 +108,7 @@ static tin_status make_surface(fitting *f) {
     TIN_TRY(tin_input_blame(input, tin_fit(context, f->product.model, &f->options, &f->surface)));
     tell_of_outliers(f);
     f->terrain = (tin_terrain){f->surface, input->working, (tin_derive)f->job->settings.derive,
-                               tin_allocate_zeroed(context, 1, sizeof(tin_places))};
+                               .places = tin_allocate_zeroed(context, 1, sizeof(tin_places))};
     return f->terrain.places ? TIN_OK : TIN_ERROR_MEMORY;
 }
 

@@ -46,6 +46,24 @@ const tin_command tin_commands[] = {
      "  tinsmith tile merge work tin.gpkg\n"
      "  tinsmith tile merge work tin.fgb --layers vertices --report tin.json\n",
      tin_run_tile_merge},
+    {TIN_COMMAND_CONTOUR, "contour", "TIN OUTPUT", 2, "Draw a TIN's contour lines, or filled bands",
+     "  tinsmith contour tin.gpkg contours.gpkg -i 0.5\n"
+     "  tinsmith contour surface.xml drawing.dxf -i 1 --smooth\n"
+     "  tinsmith contour tin.gpkg depths.shp -p -fl -10 -5 -2 0\n",
+     tin_run_contour},
+    {TIN_COMMAND_VOLUME, "volume", "TIN", 1, "Measure cut and fill against a level or another TIN",
+     "  tinsmith volume pile.gpkg --level 102.5\n"
+     "  tinsmith volume ground.xml --against design.xml --domain lots.shp --report bill.html\n"
+     "  tinsmith volume bed.gpkg --levels 410:425:0.5 --json\n",
+     tin_run_volume},
+    {TIN_COMMAND_DRAPE, "drape", "TIN INPUT OUTPUT", 3, "Give points and lines a TIN's heights",
+     "  tinsmith drape tin.gpkg wells.csv heights.csv\n"
+     "  tinsmith drape tin.gpkg road.shp profile.gpkg --step 10\n",
+     tin_run_drape},
+    {TIN_COMMAND_GRID, "grid", "TIN OUTPUT", 2, "Write a TIN's own planar heights as a raster",
+     "  tinsmith grid tin.gpkg dem.tif -tr 1 1\n"
+     "  tinsmith grid surface.xml shade.tif --like ortho.tif --derive hillshade\n",
+     tin_run_grid},
 };
 
 const size_t tin_command_count = TIN_COUNT_OF(tin_commands);
@@ -73,7 +91,8 @@ void tin_job_pause(tin_job *job) {
 /* So that a clash is found before the work, and in a batch before any input is lost. */
 static tin_status note_inputs(tin_job *job) {
     const tin_settings *settings = &job->settings;
-    const char *const named[] = {settings->at, settings->tin, settings->raster.grid.like};
+    const char *const named[] = {settings->at, settings->tin, settings->raster.grid.like,
+                                 settings->volume.against};
     char **const lists[] = {tin_domain_file(&settings->read) ? settings->read.domains : NULL,
                             settings->read.breaklines};
     for (size_t i = 0; i < TIN_COUNT_OF(lists); i++)

@@ -46,6 +46,10 @@ tin_status tin_run_info(tin_job *job);
 tin_status tin_run_tile_plan(tin_job *job);
 tin_status tin_run_tile_run(tin_job *job);
 tin_status tin_run_tile_merge(tin_job *job);
+tin_status tin_run_contour(tin_job *job);
+tin_status tin_run_volume(tin_job *job);
+tin_status tin_run_drape(tin_job *job);
+tin_status tin_run_grid(tin_job *job);
 
 /* What a TIN or a plan of tiles records stands in for options not given. The settings borrow it. */
 tin_status tin_job_adopt_metadata(tin_job *job, char **metadata);

@@ -61,28 +61,58 @@ static double doubled_area_of(const tin_paths *paths, const tin_path_head *ring)
     return area;
 }
 
-/* The rings from `first` on bound one part, so the largest is its shell and the others are holes.
- * One that turns the wrong way is a speck that rounding has made. */
+static bool encloses(const tin_paths *paths, const tin_path_head *shell,
+                     const tin_path_head *ring) {
+    double(*q)[3] = paths->xyz + ring->first;
+    size_t votes = 0; /* of three corners, since one may touch the shell */
+    for (size_t k = 0; k < 3; k++) {
+        const tin_point p = {q[k * (ring->count - 1) / 3][0], q[k * (ring->count - 1) / 3][1]};
+        bool is_inside = false;
+        for (double(*a)[3] = paths->xyz + shell->first;
+             a + 1 < paths->xyz + shell->first + shell->count; a++)
+            if ((a[0][1] > p.y) != (a[1][1] > p.y))
+                is_inside ^= (tin_orient((tin_point){a[0][0], a[0][1]},
+                                         (tin_point){a[1][0], a[1][1]}, p) > 0) == (a[1][1] > p.y);
+        votes += is_inside;
+    }
+    return votes > 1;
+}
+
+static void swap_paths(tin_paths *paths, size_t a, size_t b) {
+    const tin_path_head head = paths->path[a];
+    paths->path[a] = paths->path[b];
+    paths->path[b] = head;
+}
+
+/* The rings from `first` on bound one part. So one is a shell, unless rounding has closed a neck of
+ * it. The smallest shell then chooses its holes first, and the last takes those that are left. */
 static void arrange_rings(tin_paths *paths, size_t first, double upper_level) {
-    double largest = 0;
-    size_t shell = first;
     for (size_t i = first; i < paths->count; i++) {
-        const double area = doubled_area_of(paths, &paths->path[i]);
-        paths->path[i].value[TIN_PATH_IS_HOLE] = area < 0;
+        paths->path[i].value[TIN_PATH_IS_HOLE] = doubled_area_of(paths, &paths->path[i]) <= 0;
         paths->path[i].value[TIN_PATH_UPPER_LEVEL] = upper_level;
-        shell = area > largest ? i : shell;
-        largest = tin_max(area, largest);
     }
-    size_t kept = first;
-    if (largest > 0) {
-        const tin_path_head head = paths->path[shell];
-        paths->path[shell] = paths->path[first];
-        paths->path[kept++] = head;
-        for (size_t i = kept; i < paths->count; i++)
+    while (first < paths->count) {
+        size_t shell = paths->count;
+        size_t shells = 0;
+        double least = INFINITY;
+        for (size_t i = first; i < paths->count; i++) {
             if (paths->path[i].value[TIN_PATH_IS_HOLE] == 1)
-                paths->path[kept++] = paths->path[i];
+                continue;
+            const double area = doubled_area_of(paths, &paths->path[i]);
+            shells++;
+            shell = area < least ? i : shell;
+            least = tin_min(area, least);
+        }
+        if (shells == 0)
+            break;
+        swap_paths(paths, first, shell);
+        shell = first++;
+        for (size_t i = first; i < paths->count; i++)
+            if (paths->path[i].value[TIN_PATH_IS_HOLE] == 1 &&
+                (shells == 1 || encloses(paths, &paths->path[shell], &paths->path[i])))
+                swap_paths(paths, first++, i);
     }
-    paths->count = kept;
+    paths->count = first;
 }
 
 static tin_status trace(tin_context *context, contourer *c) {

@@ -2,7 +2,8 @@
 #include "measure/ground.h"
 #include "model/model.h"
 
-#define MOST_SPLITS 4
+#define EACH_TRIANGLE 256      /* small triangles that are enough for one of the ground's, */
+#define EACH_SAMPLE 256        /* and for a sample */
 #define MOST_TRIANGLES 3000000 /* after any split but the first */
 
 typedef struct smoother {
@@ -111,11 +112,14 @@ static tin_status take_heights(smoother *s) {
     return TIN_OK;
 }
 
-static tin_status refine(smoother *s) {
+static tin_status refine(smoother *s, const tin_sites *samples) {
     const tin_mesh *mesh = &s->fine->mesh;
     TIN_TRY(tin_mesh_copy(&s->fine->mesh, &s->ground->mesh));
-    for (int i = 0; i < MOST_SPLITS && (i == 0 || mesh->triangle_count <= MOST_TRIANGLES / 4); i++)
+    const double enough = tin_max((double)EACH_TRIANGLE * mesh->triangle_count,
+                                  samples ? EACH_SAMPLE * (double)tin_sites_count(samples) : 0);
+    do
         TIN_TRY(split_in_four(s));
+    while (mesh->triangle_count < enough && mesh->triangle_count <= MOST_TRIANGLES / 4);
     return take_heights(s);
 }
 
@@ -143,7 +147,7 @@ tin_status tin_ground_smooth(tin_context *context, const tin_ground *ground,
     tin_status status = refuse_walls(context, ground);
     TIN_THEN(status, find_creases(&s, constraints, line_tolerance));
     TIN_THEN(status, fit(&s, samples, options));
-    TIN_THEN(status, refine(&s));
+    TIN_THEN(status, refine(&s, samples));
     tin_surface_free(s.surface);
     tin_model_free(s.model);
     tin_sites_free(s.sites);

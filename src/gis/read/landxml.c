@@ -2,8 +2,6 @@
 
 #include "gis/files.h"
 
-#include <cpl_minixml.h>
-
 #define COGO_POINTS "CgPoints"
 #define TREE_GROWTH 12 /* bytes in memory for one of the file */
 #define SAME_UNIT 1e-5 /* programs confuse the two kinds of foot, so the CRS decides */
@@ -12,6 +10,7 @@ typedef struct reader {
     tin_session *session;
     OGRLayerH layer;
     double scale[2]; /* of x and y, and of z */
+    double unit;     /* metres in that of x and y after scaling, or 0 if the file states none */
 } reader;
 
 bool tin_is_landxml(const char *path) {
@@ -214,6 +213,7 @@ static tin_status settle_units(reader *r, const CPLXMLNode *root, const tin_read
         return tin_bad_input(r->session->context, "its unit \"%.40s\" is not one of LandXML's",
                              isnan(metres_in(linear)) ? linear : elevation);
     const double map_unit = source->crs ? tin_crs_map_unit(source->crs) : metres_in(linear);
+    r->unit = map_unit;
     const double height_unit = fabs(tin_crs_height_unit(source->crs));
     r->scale[0] = tin_crs_is_planar(source->crs) ? ratio_of(metres_in(linear), map_unit) : 1;
     r->scale[1] = ratio_of(metres_in(elevation), height_unit > 0 ? height_unit : map_unit);
@@ -223,6 +223,18 @@ static tin_status settle_units(reader *r, const CPLXMLNode *root, const tin_read
                  "%s: its lengths are in \"%s\" and its heights in \"%s\"; they are multiplied by "
                  "%.10g and %.10g",
                  source->path, linear, elevation, r->scale[0], r->scale[1]);
+    return TIN_OK;
+}
+
+tin_status tin_landxml_frame(tin_session *session, const CPLXMLNode *tree,
+                             const tin_read_options *options, tin_source *source, double scale[2],
+                             double *unit) {
+    reader r = {session, .scale = {1, 1}};
+    const CPLXMLNode *root = next_named(tree, "LandXML");
+    if (root)
+        TIN_TRY(settle_units(&r, root, options, source));
+    memcpy(scale, r.scale, sizeof r.scale);
+    *unit = r.unit;
     return TIN_OK;
 }
 
@@ -294,11 +306,11 @@ tin_status tin_open_landxml(const tin_samples *samples, const char *path, tin_so
                             GDALDatasetH *dataset) {
     static const char *const fields[] = {"name", "code", "desc", "brkType"};
     const tin_read_options *options = samples->options;
-    *dataset = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
+    *dataset = tin_create_memory_dataset();
     reader r = {samples->session,
                 GDALDatasetCreateLayer(*dataset, options->layer ? options->layer : "points", NULL,
                                        wkbUnknown, NULL),
-                {1, 1}};
+                .scale = {1, 1}};
     for (size_t i = 0; i < TIN_COUNT_OF(fields); i++) {
         OGRFieldDefnH field = OGR_Fld_Create(fields[i], OFTString);
         OGR_L_CreateField(r.layer, field, TRUE);

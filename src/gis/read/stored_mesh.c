@@ -2,10 +2,11 @@
 
 #include "base/select.h"
 #include "geometry/predicates.h"
-
-#include <cpl_minixml.h>
+#include "gis/manifest.h"
+#include "gis/read/landxml.h"
 
 #define MOST_CORNERS 256
+#define MOST_CRS_BYTES 32768
 #define MOST_LINE_BYTES (1 << 20)
 
 typedef struct numbers {
@@ -18,6 +19,7 @@ typedef struct mesh {
     tin_context *context;
     numbers vertices; /* id, x, y, z */
     numbers faces;    /* the number of corners, and then their ids */
+    tin_mesh_frame *frame;
 } mesh;
 
 static tin_status damaged(const mesh *m, const char *what) {
@@ -172,8 +174,9 @@ static tin_status read_ply(mesh *m, VSILFILE *file) {
         const GIntBig count =
             EQUAL(*token, "element") && EQUAL(token[3], "property") ? CPLAtoGIntBig(token[2]) : 0;
         for (GIntBig i = 0; i < count && status == TIN_OK; i++)
-            status = VSIFEofL(file) ? damaged(m, token[1])
-                                    : read_ply_item(m, &p, token[1], (double)i, token + 3);
+            status = tin_read_has_stopped(file)
+                         ? damaged(m, token[1])
+                         : read_ply_item(m, &p, token[1], (double)i, token + 3);
     }
     CSLDestroy(p.header);
     return status;
@@ -193,6 +196,45 @@ static tin_status read_elements(mesh *m, const CPLXMLNode *parent) {
                  !CPLTestBool(CPLGetXMLValue(node, "i", "0")))
             TIN_TRY(add_face(m, value, count));
     }
+    return TIN_OK;
+}
+
+static tin_status frame_landxml(mesh *m, tin_session *session, const CPLXMLNode *root,
+                                CPLXMLNode *surface) {
+    tin_mesh_frame *frame = m->frame;
+    double scale[2];
+    TIN_TRY(tin_landxml_frame(session, root, frame->options, &frame->source, scale, &frame->unit));
+    frame->source.has_own_lines = CPLGetXMLNode(surface, "SourceData.Breaklines.Breakline");
+    for (size_t i = 0; i < m->vertices.count; i++)
+        m->vertices.value[i] *= i % 4 == 0 ? 1 : scale[i % 4 == 3];
+    return TIN_OK;
+}
+
+/* From a comment, as we write it, or else from a .prj. Only a code or WKT is taken: a file's
+ * content must not be able to name a path or a URL. */
+static tin_status find_crs(tin_session *session, const char *path, tin_source *source) {
+    char head[MOST_CRS_BYTES];
+    tin_file_head(path, head, sizeof head);
+    char *text = strstr(head, "# crs: ") ? strstr(head, "# crs: ") : strstr(head, "comment crs: ");
+    const tin_path prj = tin_path_join("", CPLResetExtension(path, "prj"));
+    if (text) {
+        text = strchr(text, ':') + 2;
+        text[strcspn(text, "\r\n")] = '\0';
+    } else if (tin_file_head(prj.text, head, sizeof head) > 0) {
+        text = head + strspn(head, " \t\r\n\xef\xbb\xbf");
+        TIN_TRY(tin_note_read(session, prj.text, NULL));
+    } else {
+        return TIN_OK;
+    }
+    tin_crs crs = OSRNewSpatialReference(NULL);
+    OSRSetAxisMappingStrategy(crs, OAMS_TRADITIONAL_GIS_ORDER);
+    if ((STARTS_WITH(text, "EPSG:") ? OSRImportFromEPSG(crs, (int)CPLScanLong(text + 5, 8))
+                                    : OSRImportFromWkt(crs, &text)) == OGRERR_NONE)
+        source->crs = tin_crs_copy(crs);
+    else
+        tin_warn(session, "the CRS that %s names is not known, and is ignored", source->path);
+    tin_gdal_forget(session);
+    tin_crs_free(crs);
     return TIN_OK;
 }
 
@@ -219,6 +261,8 @@ static tin_status read_landxml(mesh *m, tin_session *session, const char *path, 
         status =
             tin_bad_input(m->context, "--tin-layer must name one of its surfaces: %s", all.text);
     TIN_THEN(status, read_elements(m, CPLGetXMLNode(surface, "Definition.Faces")));
+    if (m->frame)
+        TIN_THEN(status, frame_landxml(m, session, root, surface));
     CPLDestroyXMLNode(root);
     return status;
 }
@@ -282,7 +326,7 @@ static tin_status deliver(const mesh *m, tin_face_sink *sink, void *user) {
 }
 
 tin_status tin_read_mesh(tin_session *session, const char *path, const char *surface,
-                         tin_face_sink *sink, void *user, bool *is_mesh) {
+                         tin_mesh_frame *frame, tin_face_sink *sink, void *user, bool *is_mesh) {
     char head[4096] = "";
     if (!STARTS_WITH(path, "/vsistdin"))
         tin_file_head(path, head, sizeof head);
@@ -296,11 +340,13 @@ tin_status tin_read_mesh(tin_session *session, const char *path, const char *sur
     *is_mesh = file != NULL;
     if (!file)
         return TIN_OK;
-    mesh m = {.context = session->context};
+    mesh m = {.context = session->context, .frame = frame};
     tin_status status = is_ply       ? read_ply(&m, file)
                         : is_landxml ? read_landxml(&m, session, path, surface)
                                      : read_cards(&m, file);
     VSIFCloseL(file);
+    if (frame && !is_landxml)
+        TIN_THEN(status, find_crs(session, path, &frame->source));
     TIN_THEN(status, deliver(&m, sink, user));
     tin_release(m.context, m.vertices.value, m.faces.value);
     return status;

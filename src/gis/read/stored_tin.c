@@ -2,7 +2,6 @@
 
 #include "gis/metadata.h"
 #include "gis/read/features.h"
-#include "gis/read/stored_mesh.h"
 
 uint64_t tin_triangle_hash(const double corners[9]) {
     uint64_t sum = 0;
@@ -14,7 +13,7 @@ uint64_t tin_triangle_hash(const double corners[9]) {
 
 static tin_status add_triangle(tin_stored *tin, const double corners[9], tin_claim claim) {
     tin_context *context = tin->session->context;
-    tin->hash += tin_triangle_hash(corners);
+    tin->hash += tin->frame ? 0 : tin_triangle_hash(corners);
     if (tin->keeps_no_corners) {
         tin->count++;
         return tin_check_cancel(context);
@@ -22,10 +21,12 @@ static tin_status add_triangle(tin_stored *tin, const double corners[9], tin_cla
     if (tin->count == tin->room) {
         const size_t room = 2 * tin->room + 1024;
         TIN_TRY(tin_resize(context, &tin->corners, 9 * room));
-        TIN_TRY(tin_resize(context, &tin->claims, room));
+        if (!tin->frame)
+            TIN_TRY(tin_resize(context, &tin->claims, room));
         tin->room = room;
     }
-    tin->claims[tin->count] = claim;
+    if (!tin->frame)
+        tin->claims[tin->count] = claim;
     memcpy(tin->corners + 9 * tin->count++, corners, 9 * sizeof *corners);
     return tin_check_cancel(context);
 }
@@ -35,23 +36,44 @@ static tin_status add_face(void *tin, const double corners[9]) {
 }
 
 /* A polygon, or the closed line that DXF has in its place. */
-static tin_status add_feature(void *user, OGRFeatureH feature) {
-    tin_stored *tin = user;
-    OGRGeometryH ring = OGR_F_GetGeometryRef(feature);
+static tin_status take_corners(const tin_stored *tin, OGRFeatureH feature, OGRGeometryH ring,
+                               double corners[12]) {
     while (ring && OGR_G_GetGeometryCount(ring) == 1)
         ring = OGR_G_GetGeometryRef(ring, 0);
-    double corners[12];
     const bool has_four =
         ring && OGR_G_GetGeometryCount(ring) == 0 && OGR_G_GetPointCount(ring) == 4;
-    for (size_t i = 0; has_four && i < 4; i++) {
-        double *p = corners + 3 * i;
-        OGR_G_GetPoint(ring, (int)i, &p[0], &p[1], &p[2]);
-        p[2] = OGR_G_Is3D(ring) ? p[2] : NAN;
-    }
+    const int stride = 3 * sizeof *corners;
+    if (has_four)
+        OGR_G_GetPoints(ring, corners, stride, corners + 1, stride, corners + 2, stride);
     if (!has_four || corners[0] != corners[9] || corners[1] != corners[10])
         return tin_bad_input(tin->session->context,
                              "feature %lld is not a triangle, so this is no TIN",
                              OGR_F_GetFID(feature));
+    if (!OGR_G_Is3D(ring))
+        corners[2] = corners[5] = corners[8] = NAN;
+    return TIN_OK;
+}
+
+/* One feature may hold a whole surface, as a multipatch does. */
+static tin_status add_shape(tin_stored *tin, OGRFeatureH feature, OGRGeometryH shape) {
+    const OGRwkbGeometryType type = shape ? wkbFlatten(OGR_G_GetGeometryType(shape)) : wkbNone;
+    if (type == wkbMultiPolygon || type == wkbTIN || type == wkbPolyhedralSurface ||
+        type == wkbGeometryCollection) {
+        for (int i = 0; i < OGR_G_GetGeometryCount(shape); i++)
+            TIN_TRY(add_shape(tin, feature, OGR_G_GetGeometryRef(shape, i)));
+        return TIN_OK;
+    }
+    double corners[12];
+    TIN_TRY(take_corners(tin, feature, shape, corners));
+    return add_face(tin, corners);
+}
+
+static tin_status add_feature(void *user, OGRFeatureH feature) {
+    tin_stored *tin = user;
+    if (tin->frame)
+        return add_shape(tin, feature, OGR_F_GetGeometryRef(feature));
+    double corners[12];
+    TIN_TRY(take_corners(tin, feature, OGR_F_GetGeometryRef(feature), corners));
     double value[TIN_CLAIM_FIELDS];
     for (int i = 0; i < TIN_CLAIM_FIELDS; i++) {
         const int field = tin->claim_field[i];
@@ -95,6 +117,16 @@ static tin_status read_layer(tin_stored *tin, GDALDatasetH dataset, const char *
                                           "n_support", "reach", "tri_id"};
     for (int i = 0; i < TIN_CLAIM_FIELDS; i++)
         tin->claim_field[i] = OGR_L_FindFieldIndex(layer, claimed[i], TRUE);
+    if (tin->frame) {
+        tin_source_take_crs(session, &tin->frame->source, dataset, layer);
+        char **names = NULL;
+        OGRFeatureDefnH fields = OGR_L_GetLayerDefn(layer);
+        for (int i = 0; i < OGR_FD_GetFieldCount(fields); i++)
+            names = CSLAddString(names, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(fields, i)));
+        if (OGR_L_TestCapability(layer, OLCIgnoreFields))
+            OGR_L_SetIgnoredFields(layer, (const char **)names);
+        CSLDestroy(names);
+    }
     return tin_each_feature(session, layer, add_feature, tin);
 }
 
@@ -110,7 +142,7 @@ tin_status tin_stored_read(tin_session *session, const char *path, const char *l
         plain.text[strlen(plain.text) - strlen(".gz")] = '\0';
     }
     bool is_mesh = false;
-    TIN_TRY(tin_read_mesh(session, whole.text, layer, add_face, tin, &is_mesh));
+    TIN_TRY(tin_read_mesh(session, whole.text, layer, tin->frame, add_face, tin, &is_mesh));
     if (is_mesh) {
         load_sidecar(tin, plain.text, NULL);
         return tin_metadata_check(session->context, tin->metadata);

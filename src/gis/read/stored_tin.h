@@ -3,6 +3,7 @@
 
 #include "gis/crs.h"
 #include "gis/promises.h"
+#include "gis/read/stored_mesh.h"
 #include "model/model.h"
 
 #define TIN_CLAIM_FIELDS 6
@@ -15,16 +16,17 @@ typedef struct tin_stored {
     size_t count;
     size_t room;
     bool keeps_no_corners;
-    uint64_t hash;    /* the sum of tin_triangle_hash */
-    char *layer_name; /* NULL in a mesh file */
+    tin_mesh_frame *frame; /* if set, only the shape is read: no claims, and no hash */
+    uint64_t hash;         /* the sum of tin_triangle_hash */
+    char *layer_name;      /* NULL in a mesh file */
     char **metadata;
     bool has_own_metadata; /* in the file itself, and so true to its CRS */
     tin_crs crs;           /* of the corners */
     bool was_transformed;
 } tin_stored;
 
-/* The TIN starts zeroed, but for `keeps_no_corners`. `layer` may be NULL. Clear the TIN even after
- * a failure. */
+/* The TIN starts zeroed, but for `keeps_no_corners` and `frame`. `layer` may be NULL. Clear the TIN
+ * even after a failure. */
 tin_status tin_stored_read(tin_session *session, const char *path, const char *layer,
                            tin_stored *tin);
 void tin_stored_clear(tin_stored *tin);

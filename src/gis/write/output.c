@@ -30,10 +30,10 @@ static tin_status write_mesh_file(const tin_output *output, const tin_view *view
     return tin_view_status(view);
 }
 
-static tin_status write_prj(const tin_output *output, const tin_view *view, tin_layer_kind kind) {
-    if (!view->crs || tin_staging_is_beside_shapefile(&output->staging, output->file_name[kind]))
+static tin_status write_prj(const tin_output *output, tin_crs stated, tin_layer_kind kind) {
+    if (!stated || tin_staging_is_beside_shapefile(&output->staging, output->file_name[kind]))
         return TIN_OK;
-    tin_crs crs = tin_crs_for_file(view->crs);
+    tin_crs crs = tin_crs_for_file(stated);
     char *wkt = NULL;
     OSRExportToWkt(crs, &wkt);
     tin_crs_free(crs);
@@ -117,7 +117,7 @@ static tin_status write_files(tin_output *output, const tin_view *view, char **m
         TIN_TRY(is_mesh && !kind ? write_mesh_file(output, view)
                                  : write_layers(output, &vector, view, layers, metadata));
         if ((kind ? vector : *format).quirks & TIN_CRS_IN_PRJ)
-            TIN_TRY(write_prj(output, view, kind));
+            TIN_TRY(write_prj(output, view->crs, kind));
     }
     if (format->quirks & TIN_HOLDS_METADATA)
         return TIN_OK;
@@ -153,6 +153,19 @@ tin_status tin_output_write(tin_output *output, const tin_view *view) {
     const tin_status status = write_files(output, view, metadata);
     CSLDestroy(metadata);
     return tin_blame(output->session, output->path, status);
+}
+
+static tin_status write_table(tin_output *output, tin_table *table) {
+    TIN_TRY(tin_report_progress(output->session->context, TIN_STAGE_WRITE, 0));
+    TIN_TRY(tin_output_begin(output));
+    TIN_TRY(tin_write_tables(output, &output->format, table, 1));
+    if (output->format.quirks & TIN_CRS_IN_PRJ)
+        TIN_TRY(write_prj(output, table->crs, table->kind));
+    return is_trusted(output, &output->format) ? TIN_OK : tin_check_written(output, table, NULL);
+}
+
+tin_status tin_output_write_table(tin_output *output, tin_table *table) {
+    return tin_blame(output->session, output->path, write_table(output, table));
 }
 
 tin_status tin_output_commit(tin_output *output) {

@@ -30,7 +30,7 @@ static tin_status load(tin_query_points *queries, GDALDatasetH dataset, const ch
     if (OGR_L_GetGeomType(from) == wkbNone)
         return tin_bad_input(context, "it has no geometry");
     tin_source_take_crs(queries->session, &queries->source, dataset, from);
-    queries->table = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
+    queries->table = tin_create_memory_dataset();
     OGRLayerH to =
         GDALDatasetCreateLayer(queries->table, "points", NULL, OGR_L_GetGeomType(from), NULL);
     OGRFeatureDefnH fields = OGR_L_GetLayerDefn(from);

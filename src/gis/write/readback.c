@@ -113,10 +113,11 @@ tin_status tin_check_written(const tin_output *output, const tin_table *table,
             tin_bad_output(session->context, "%s cannot hold it, for it does not read back: %s",
                            output->format.name, tin_context_message(session->context));
     const size_t count = has_triangles ? tin.count : count_features(path.text, name);
-    if (status == TIN_OK && count != table->written)
+    const bool splits_parts = !view && output->format.mesh == TIN_DXF;
+    if (status == TIN_OK && (splits_parts ? count < table->written : count != table->written))
         status =
             tin_bad_output(session->context, "as %s, %zu of %zu %s read back", output->format.name,
-                           count, table->written, view ? tin_layers[kind].name : "points");
+                           count, table->written, view ? tin_layers[kind].name : "features");
     if (status == TIN_OK && has_triangles)
         status = check_triangles(output, view, &tin, table->metadata);
     if (status == TIN_OK && kind == TIN_LAYER_TRIANGLES)

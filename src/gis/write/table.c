@@ -74,7 +74,7 @@ static tin_status measure_row(tin_rows *rows, OGRGeometryH geometry, double done
 
 static tin_status pass_rows(writer *w, OGRFeatureDefnH fields, tin_rows rows) {
     w->rows = (tin_rows){w->output->session->context, OGR_F_Create(fields), w->place,
-                         rows.needs_geometry, rows.put};
+                         rows.needs_geometry, .put = rows.put};
     const tin_status status = w->table->put_rows(w->table, &w->rows);
     OGR_F_Destroy(w->rows.feature);
     return status;
@@ -273,22 +273,26 @@ static char *print_points(char *text, OGRGeometryH line) {
     return text + sprintf(text, ")");
 }
 
+static char *print_parts(char *text, OGRGeometryH geometry) {
+    const int parts = OGR_G_GetGeometryCount(geometry);
+    for (int i = 0; i < parts; i++) {
+        *text++ = i ? ',' : '(';
+        text = print_parts(text, OGR_G_GetGeometryRef(geometry, i));
+    }
+    return parts ? text + sprintf(text, ")") : print_points(text, geometry);
+}
+
 static bool set_wkt(OGRFeatureH feature, OGRGeometryH geometry) {
+    OGR_F_SetFieldNull(feature, 0);
+    if (!geometry)
+        return true;
     /* Each number has 8 of those bytes, and the rest are more than the brackets need. */
     char *wkt = malloc(((size_t)OGR_G_WkbSize(geometry) / sizeof(double) + 1) * sizeof(tin_digits));
     if (!wkt)
         return false;
     char *text = wkt + sprintf(wkt, "%s%s ", OGR_G_GetGeometryName(geometry),
                                OGR_G_Is3D(geometry) ? " Z" : "");
-    const int rings = OGR_G_GetGeometryCount(geometry);
-    for (int i = 0; i < rings; i++) {
-        *text++ = i ? ',' : '(';
-        text = print_points(text, OGR_G_GetGeometryRef(geometry, i));
-    }
-    if (rings)
-        strcpy(text, ")");
-    else
-        print_points(text, geometry);
+    print_parts(text, geometry);
     OGR_F_SetFieldString(feature, 0, wkt);
     free(wkt);
     return true;
@@ -312,7 +316,8 @@ static tin_status write_row(tin_rows *rows, OGRGeometryH geometry, double done) 
     }
     if (w->format->mesh == TIN_DXF)
         OGR_F_SetFieldString(feature, OGR_F_GetFieldIndex(feature, "Layer"),
-                             w->output->layer_name[w->table->kind]);
+                             rows->drawing_layer ? rows->drawing_layer
+                                                 : w->output->layer_name[w->table->kind]);
     OGR_F_SetFID(feature, OGRNullFID);
     if (!is_set || OGR_L_CreateFeature(w->layer, feature) != OGRERR_NONE ||
         tin_gdal_failed(w->output->session))

@@ -9,6 +9,7 @@ typedef struct tin_rows {
     OGRFeatureH feature;
     const int *place; /* of each of the table's fields in the feature, or -1 */
     bool needs_geometry;
+    const char *drawing_layer; /* of this row in a DXF; NULL for the table's name */
     /* Takes over the geometry, which may be NULL. `done` is the share of the rows before it. */
     tin_status (*put)(struct tin_rows *rows, OGRGeometryH geometry, double done);
 } tin_rows;

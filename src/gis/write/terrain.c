@@ -124,10 +124,13 @@ tin_status tin_terrain_sample(tin_session *session, const tin_terrain *terrain, 
     double *gradient = NULL;
     if (terrain->what != TIN_DERIVE_HEIGHT && !is_uncertainty)
         TIN_TRY(tin_resize(session->context, &gradient, 2 * count));
-    tin_status status =
-        tin_surface_evaluate(session->context, terrain->surface, points.x, points.y, count,
-                             points.z, gradient, gradient ? gradient + count : NULL);
-    if (status == TIN_OK)
+    double *dz_dy = gradient ? gradient + count : NULL;
+    tin_status status = terrain->surface
+                            ? tin_surface_evaluate(session->context, terrain->surface, points.x,
+                                                   points.y, count, points.z, gradient, dz_dy)
+                            : tin_ground_evaluate(session->context, terrain->ground, points.x,
+                                                  points.y, count, points.z, gradient, dz_dy);
+    if (status == TIN_OK && terrain->surface)
         note_places(terrain->places, points);
     if (status == TIN_OK && is_uncertainty && !sigma)
         status = find_sigmas(session, terrain, crs, points, derived);

@@ -48,6 +48,7 @@ typedef struct tin_terrain {
     tin_crs working;
     tin_derive what;
     tin_places *places;
+    const tin_ground *ground; /* stands in for a NULL surface, and needs no places */
 } tin_terrain;
 
 /* Evaluates at points in `crs`, whose x and y are used up. Their z become the heights, and

@@ -222,20 +222,25 @@ static void ring_faults(const map *m) {
     }
 }
 
-static void draw_scales(const map *m, int width) {
-    const double most = width / 4.0 / m->scale;
+void tin_html_scale_bar(FILE *file, int width, double pixels_per_unit, const char *unit) {
+    const double most = width / 4.0 / pixels_per_unit;
     const double power = pow(10, floor(log10(most)));
     const double length = power * (most >= 5 * power ? 5 : most >= 2 * power ? 2 : 1);
+    fprintf(file,
+            "<path d=\"M0 0v12h%.1fv-12\" fill=\"none\" stroke=\"#1d2329\" stroke-width=\"3\"/>"
+            "<text y=\"42\">%g ",
+            length * pixels_per_unit, length);
+    tin_html_text(file, unit ? unit : "map units");
+    fputs("</text>\n", file);
+}
+
+static void draw_scales(const map *m, int width) {
     char *unit = NULL;
     tin_crs crs = m->findings->input->working;
     if (crs)
         OSRGetLinearUnits(crs, &unit);
-    fprintf(m->file,
-            "<g font-size=\"24\" transform=\"translate(0 %d)\"><path d=\"M0 0v12h%.1fv-12\" "
-            "fill=\"none\" stroke=\"#1d2329\" stroke-width=\"3\"/><text y=\"42\">%g ",
-            m->picture.height + 24, length * m->scale, length);
-    tin_html_text(m->file, unit ? unit : "map units");
-    fputs("</text>\n", m->file);
+    fprintf(m->file, "<g font-size=\"24\" transform=\"translate(0 %d)\">", m->picture.height + 24);
+    tin_html_scale_bar(m->file, width, m->scale, unit);
     const int step = 24;
     const int left = width - TINTS * step;
     for (int tint = 0; tint < TINTS; tint++) {

@@ -227,11 +227,11 @@ static void put_samples(FILE *file, const tin_input *input) {
     fputs("</table>\n", file);
 }
 
-static tin_status put_options(FILE *file, const tin_job *job, const tin_findings *findings) {
+static tin_status put_options(FILE *file, const tin_job *job, const tin_promises *promises) {
     tin_text_stream stream;
     tin_json json = {.file = tin_text_stream_open(&stream)};
     if (json.file)
-        tin_json_options(&json, NULL, job, findings->promises);
+        tin_json_options(&json, NULL, job, promises);
     const bool is_whole = tin_text_stream_close(&stream);
     fputs("<h2>Options</h2>\n<p class=\"quiet\"><code>", file);
     if (is_whole)
@@ -262,5 +262,39 @@ tin_status tin_html_run(FILE *file, tin_job *job, const char *input, const tin_f
     if (input)
         return TIN_OK;
     put_samples(file, findings->input);
-    return put_options(file, job, findings);
+    return put_options(file, job, findings->promises);
+}
+
+static void put_rows(FILE *file, char **rows) {
+    fputs("<table>\n", file);
+    for (char **row = rows; *row; row++) {
+        char **cells = CSLTokenizeString2(*row, "\t", CSLT_ALLOWEMPTYTOKENS);
+        fputs("<tr>", file);
+        for (char **cell = cells; *cell; cell++)
+            put_element(file,
+                        row == rows ? "<th style=\"text-align:right\">"
+                                    : "<td style=\"text-align:right\">",
+                        *cell, row == rows ? "</th>" : "</td>");
+        fputs("</tr>\n", file);
+        CSLDestroy(cells);
+    }
+    fputs("</table>\n", file);
+}
+
+tin_status tin_html_use(FILE *file, tin_job *job, char **facts, char **rows,
+                        const tin_cut_map *map) {
+    fputs("<h2>Figures</h2>\n<table>\n", file);
+    for (char **fact = facts; fact && *fact; fact += 2)
+        put_fact(file, fact[0], fact[1]);
+    fputs("</table>\n<h2>Warnings</h2>\n", file);
+    put_warnings(file, job->session.warnings);
+    if (map) {
+        fputs("<h2>Map</h2>\n", file);
+        TIN_TRY(tin_html_cut_map(file, &job->session, map));
+    }
+    if (rows) {
+        fputs("<h2>Table</h2>\n", file);
+        put_rows(file, rows);
+    }
+    return put_options(file, job, &(tin_promises){0});
 }
