@@ -165,6 +165,8 @@ static void put_surface(tin_json *json, const tin_findings *findings) {
                                         [TIN_SURFACE_OUTLIERS] = "outliers",
                                         [TIN_SURFACE_DROPPED_SITES] = "dropped_sites"};
     tin_json_open(json, "surface", '{');
+    const bool is_dms = tin_surface_figure(findings->surface, TIN_SURFACE_SPLINE) == TIN_SPLINE_DMS;
+    tin_json_text(json, "spline", is_dms ? "dms" : "clough-tocher");
     tin_json_number(json, "expected_rmse", findings->expected_rmse);
     for (tin_surface_value value = 0; value < TIN_COUNT_OF(names); value++)
         if (names[value])

@@ -107,6 +107,10 @@ static tin_status make_surface(fitting *f) {
     f->options.contours = input->contours;
     TIN_TRY(tin_input_blame(input, tin_fit(context, f->product.model, &f->options, &f->surface)));
     tell_of_outliers(f);
+    if (f->options.spline == TIN_SPLINE_DMS && input->constraints &&
+        input->constraints->breaklines.count > 0)
+        tin_warn(&f->job->session, "a DMS spline cannot crease, so it rounds the breaklines off "
+                                   "and passes only near them; --spline clough-tocher keeps them");
     f->terrain = (tin_terrain){f->surface, input->working, (tin_derive)f->job->settings.derive,
                                .places = tin_allocate_zeroed(context, 1, sizeof(tin_places))};
     return f->terrain.places ? TIN_OK : TIN_ERROR_MEMORY;

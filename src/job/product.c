@@ -79,6 +79,20 @@ static tin_status build(tin_context *context, tin_product *product) {
                          message);
 }
 
+/* A DMS spline gets the count-bounded mesh where a well-shaped one exists, and else `*model` stays
+ * NULL. Lines and gaps would make its triangles thin, or leave sites out. */
+static tin_status try_count_bounded(tin_context *context, tin_product *product) {
+    const tin_build_options *options = &product->promises.build;
+    if (product->input.constraints || options->max_gap > 0)
+        return TIN_OK;
+    const tin_status status = tin_build(context, product->input.sites, options, &product->model);
+    if (status == TIN_OK && product->model->verdict.is_last_resort) {
+        tin_model_free(product->model);
+        product->model = NULL;
+    }
+    return status == TIN_ERROR_BOUND || status == TIN_ERROR_INPUT ? TIN_OK : status;
+}
+
 static tin_status make_model(tin_job *job, tin_product *product) {
     tin_context *context = job->session.context;
     const tin_promises *promises = &product->promises;
@@ -90,6 +104,10 @@ static tin_status make_model(tin_job *job, tin_product *product) {
     tin_fit_options options;
     TIN_TRY(tin_settings_fit(context, &job->settings, &options));
     options.contours = input->contours;
+    if (options.spline == TIN_SPLINE_DMS)
+        TIN_TRY(try_count_bounded(context, product));
+    if (product->model)
+        return TIN_OK;
     return tin_fit_mesh(context, input->sites, input->constraints, promises->build.line_tolerance,
                         &options, &product->model);
 }

@@ -140,7 +140,9 @@ static void state_error(tin_fact_sink sink, const tin_findings *findings) {
 static void state_surface(tin_fact_sink sink, const tin_findings *findings) {
     const tin_surface *surface = findings->surface;
     const tin_grid *grid = findings->grid;
-    state(sink, "Spline", "%.0f coefficients, %.0f subdivisions, smoothing %.4g, tension %.3g",
+    state(sink, "Spline", "%s, %.0f coefficients, %.0f subdivisions, smoothing %.4g, tension %.3g",
+          tin_surface_figure(surface, TIN_SURFACE_SPLINE) == TIN_SPLINE_DMS ? "DMS"
+                                                                            : "Clough-Tocher",
           tin_surface_figure(surface, TIN_SURFACE_COEFFICIENTS),
           tin_surface_figure(surface, TIN_SURFACE_SUBDIVISIONS),
           tin_surface_figure(surface, TIN_SURFACE_SMOOTHING),

@@ -71,12 +71,18 @@ static void add_matrix(const tin_smoother *s, size_t triangle, bool turned, doub
     }
 }
 
-static void add_observation(tin_smoother *s, const tin_element_basis *basis, const tin_spot *spot,
-                            double height, double weight) {
+typedef struct assembler {
+    tin_smoother *smoother;
+    tin_element_basis basis; /* of the present triangle */
+} assembler;
+
+static void add_observation(void *user, const tin_spot *spot, double height, double weight) {
+    const assembler *a = user;
+    tin_smoother *s = a->smoother;
     const uint32_t *vertex = s->space.level[s->space.finest].corners + 3 * spot->triangle;
     double value[9];
     double square[9][9];
-    tin_element_basis_values(basis, spot->weight, value);
+    tin_element_basis_values(&a->basis, spot->weight, value);
     for (int i = 0; i < 9; i++) {
         s->load[vertex[i / 3]].part[i % 3] +=
             (spot->turned && i % 3 ? -weight : weight) * height * value[i];
@@ -87,24 +93,24 @@ static void add_observation(tin_smoother *s, const tin_element_basis *basis, con
     s->constant += weight * height * height;
 }
 
-static void add_stitches(tin_smoother *s, const tin_element_basis *basis, uint32_t triangle,
+static void add_stitches(const tin_smoother *s, const tin_observer *observer, uint32_t triangle,
                          double weight) {
     const tin_scatter *scatter = s->scatter;
     const uint32_t first = 3 * (s->listed ? s->listed[triangle] : triangle);
     for (uint32_t e = first; e < first + 3; e++) {
         const uint32_t seam = scatter->creases->seam_of[e];
-        for (int i = 0; seam != TIN_NONE && i < TIN_STITCHES; i++) {
+        for (int i = 0; seam != TIN_NONE && i < TIN_STITCHES; i += observer->stitch_step) {
             const tin_point p = tin_stitch_at(scatter->mesh, e, i);
             const tin_spot spot = tin_space_locate(&s->space, triangle, p);
             const double height = scatter->creases->height[seam][i];
             if (!isnan(height))
-                add_observation(s, basis, &spot, height - tin_plane_height(&scatter->trend, p),
-                                weight);
+                observer->add(observer->user, &spot, height - tin_plane_height(&scatter->trend, p),
+                              weight);
         }
     }
 }
 
-static void add_guards(tin_smoother *s, const tin_element_basis *basis, uint32_t triangle,
+static void add_guards(const tin_smoother *s, const tin_observer *observer, uint32_t triangle,
                        double weight) {
     const tin_scatter *scatter = s->scatter;
     for (size_t g = (size_t)TIN_GUARDS * triangle; g / TIN_GUARDS == triangle; g++) {
@@ -112,8 +118,8 @@ static void add_guards(tin_smoother *s, const tin_element_basis *basis, uint32_t
             continue;
         const tin_point p = tin_guard_place(scatter->mesh, g);
         const tin_spot spot = tin_space_locate(&s->space, triangle, p);
-        add_observation(s, basis, &spot, scatter->guard[g] - tin_plane_height(&scatter->trend, p),
-                        weight);
+        observer->add(observer->user, &spot,
+                      scatter->guard[g] - tin_plane_height(&scatter->trend, p), weight);
     }
 }
 
@@ -136,40 +142,57 @@ static double softness(const tin_space *space, uint32_t triangle) {
     return tin_max(plumpness * plumpness, 1e-40);
 }
 
-static tin_status assemble(tin_smoother *s, double smoothing, int fold) {
+tin_stiffness tin_smoother_stiffness(const tin_smoother *smoother, uint32_t triangle) {
+    const tin_scatter *scatter = smoother->scatter;
+    const double soft = softness(&smoother->space, triangle);
+    const double weight = smoother->smoothing * soft;
+    return (tin_stiffness){weight * ((1 - scatter->tension) * scatter->area_per_site),
+                           weight * tension_in(smoother, triangle), soft};
+}
+
+void tin_smoother_observe(const tin_smoother *smoother, uint32_t triangle,
+                          const tin_observer *observer) {
+    const tin_scatter *scatter = smoother->scatter;
+    const double smoothing = smoother->smoothing;
+    const tin_element element = tin_space_element(&smoother->space, triangle);
+    const double area = tin_cross(element.side[0], element.side[1]) / 2;
+    const double bending = (1 - scatter->tension) * scatter->area_per_site;
+    const double stiffness =
+        smoothing * (scatter->tension + bending / (area * (1 << 2 * smoother->space.finest)));
+    if (scatter->creases->seam_of)
+        add_stitches(smoother, observer, triangle, observer->stitch_weight * (1 + smoothing));
+    if (scatter->guard && !smoother->listed)
+        add_guards(smoother, observer, triangle, tin_min(GUARD_WEIGHT * stiffness, 1 + smoothing));
+    const double trust = smoothing / (smoothing + scatter->grain * tin_max(area, 0));
+    for (uint32_t site = first_site(smoother, triangle); site != TIN_NONE;
+         site = scatter->buckets->next[site]) {
+        if (fold_of(site) == smoother->fold)
+            continue;
+        const tin_spot spot =
+            tin_space_locate(&smoother->space, triangle, scatter->sites->xy[site]);
+        observer->add(observer->user, &spot, above_trend(scatter, site), trust);
+    }
+}
+
+static tin_status assemble(tin_smoother *s) {
     const tin_space *space = &s->space;
-    const tin_scatter *scatter = s->scatter;
     const tin_blocks *matrix = &space->level[space->finest].matrix;
     const size_t children = (size_t)1 << 2 * space->finest;
+    assembler a = {.smoother = s};
+    const tin_observer observer = {add_observation, &a, 1, STITCH_WEIGHT};
     memset(matrix->block, 0, matrix->start[matrix->rows] * sizeof *matrix->block);
     memset(s->load, 0, matrix->rows * sizeof *s->load);
     s->constant = 0;
     for (uint32_t t = 0; t < space->triangle_count; t++) {
         TIN_TRY(tin_check_cancel(space->context));
         const tin_element element = tin_space_element(space, t);
-        tin_element_basis basis;
+        const tin_stiffness stiffness = tin_smoother_stiffness(s, t);
         double energy[9][9];
-        tin_element_basis_of(&element, &basis);
-        const double weight = smoothing * softness(space, t);
-        const double bending = (1 - scatter->tension) * scatter->area_per_site;
-        const double area = tin_cross(element.side[0], element.side[1]) / 2;
-        tin_element_energy(&element, &basis, weight * bending, weight * tension_in(s, t), energy);
+        tin_element_basis_of(&element, &a.basis);
+        tin_element_energy(&element, &a.basis, stiffness.bending, stiffness.tension, energy);
         for (size_t child = t * children; child < (t + 1) * children; child++)
             add_matrix(s, child, tin_space_is_turned(space, child), energy);
-        if (scatter->creases->seam_of)
-            add_stitches(s, &basis, t, STITCH_WEIGHT * (1 + smoothing));
-        const double stiffness =
-            smoothing * (scatter->tension + bending / (area * (double)children));
-        if (scatter->guard && !s->listed)
-            add_guards(s, &basis, t, tin_min(GUARD_WEIGHT * stiffness, 1 + smoothing));
-        const double trust = smoothing / (smoothing + scatter->grain * tin_max(area, 0));
-        for (uint32_t site = first_site(s, t); site != TIN_NONE;
-             site = scatter->buckets->next[site]) {
-            if (fold_of(site) == fold)
-                continue;
-            const tin_spot spot = tin_space_locate(space, t, scatter->sites->xy[site]);
-            add_observation(s, &basis, &spot, above_trend(scatter, site), trust);
-        }
+        tin_smoother_observe(s, t, &observer);
     }
     return TIN_OK;
 }
@@ -183,7 +206,8 @@ tin_status tin_smoother_solve(tin_smoother *smoother, double smoothing, int fold
     smoother->fold = fold;
     smoother->range =
         smoothing > 0 ? smoother->scatter->range : (tin_interval){-INFINITY, INFINITY};
-    TIN_TRY(assemble(smoother, tin_max(smoothing, LEAST_SMOOTHING), fold));
+    smoother->smoothing = tin_max(smoothing, LEAST_SMOOTHING);
+    TIN_TRY(assemble(smoother));
     const tin_objective objective = {smoother->load, smoother->constant, final ? 1e-5 : 1e-4,
                                      final ? TIN_STAGE_SPLINE : TIN_STAGE_NONE};
     TIN_TRY(tin_multigrid_prepare(&smoother->solver, &smoother->space));
@@ -209,7 +233,8 @@ void tin_smoother_stitch(const tin_smoother *smoother) {
     }
 }
 
-void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *misses) {
+void tin_smoother_measure(const tin_smoother *smoother, const tin_dms *dms, int fold,
+                          tin_misses *misses) {
     const tin_scatter *scatter = smoother->scatter;
     for (uint32_t t = 0; t < smoother->space.triangle_count; t++) {
         for (uint32_t site = first_site(smoother, t); site != TIN_NONE;
@@ -218,7 +243,10 @@ void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *mi
                 (site >= scatter->added[0] && site < scatter->added[1]))
                 continue;
             const tin_point p = scatter->sites->xy[site];
-            const tin_jet own = tin_space_evaluate(&smoother->space, smoother->x, t, p);
+            const tin_spot spot = tin_space_locate(&smoother->space, t, p);
+            const tin_jet own =
+                dms ? tin_dms_evaluate(dms, &spot, NULL)
+                    : tin_space_evaluate_at(&smoother->space, smoother->x, &spot, NULL);
             const double error = scatter->sites->z[site] -
                                  tin_finish_jet(&scatter->trend, smoother->range, p, own).part[0];
             misses->squares += error * error;

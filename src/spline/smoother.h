@@ -3,6 +3,7 @@
 
 #include "mesh/buckets.h"
 #include "spline/creases.h"
+#include "spline/dms.h"
 #include "spline/multigrid.h"
 #include "spline/plane.h"
 
@@ -36,6 +37,7 @@ typedef struct tin_smoother {
     tin_jet *load;
     double constant;
     tin_jet *x;         /* the last answer, above the trend, and the next start */
+    double smoothing;   /* that it was found with; never quite 0 */
     int fold;           /* that it left out */
     tin_interval range; /* that it keeps to; all heights if there is no smoothing */
 } tin_smoother;
@@ -55,6 +57,27 @@ void tin_smoother_clear(tin_smoother *smoother);
 /* Fits the sites that are not in `fold`; with TIN_NO_FOLD, all, and to the full precision. */
 tin_status tin_smoother_solve(tin_smoother *smoother, double smoothing, int fold, bool *converged);
 
+/* What the last problem has in one triangle of level 0. The energy is `bending` times the squared
+ * second derivatives, plus `tension` times the squared slope. */
+typedef struct tin_stiffness {
+    double bending;
+    double tension;
+    double softness; /* by which both were multiplied: under 1 in a needle */
+} tin_stiffness;
+
+tin_stiffness tin_smoother_stiffness(const tin_smoother *smoother, uint32_t triangle);
+
+/* Takes the sites, guards and stitches, with their heights above the trend. */
+typedef struct tin_observer {
+    void (*add)(void *user, const tin_spot *spot, double height, double weight);
+    void *user;
+    int stitch_step;
+    double stitch_weight; /* one site weighs 1 */
+} tin_observer;
+
+void tin_smoother_observe(const tin_smoother *smoother, uint32_t triangle,
+                          const tin_observer *observer);
+
 /* The guards stand at the centres of a triangle's quarters. */
 static inline tin_point tin_guard_place(const tin_mesh *mesh, size_t guard) {
     const uint32_t triangle = (uint32_t)(guard / TIN_GUARDS);
@@ -66,8 +89,10 @@ static inline tin_point tin_guard_place(const tin_mesh *mesh, size_t guard) {
 /* Gives the stitches without a height the mean of what the last answer has on their two sides. */
 void tin_smoother_stitch(const tin_smoother *smoother);
 
-/* Adds the errors at the sites in `fold`, or at all with TIN_NO_FOLD. */
-void tin_smoother_measure(const tin_smoother *smoother, int fold, tin_misses *misses);
+/* Adds the errors at the sites in `fold`, or at all with TIN_NO_FOLD. They are those of `dms`,
+ * unless that is NULL. */
+void tin_smoother_measure(const tin_smoother *smoother, const tin_dms *dms, int fold,
+                          tin_misses *misses);
 
 /* Adds the trend to a spline's jet at p. Beyond `range` the surface levels off smoothly. Forcing
  * the spline itself into range would bend it at the sites, the more so the vaster the void. */

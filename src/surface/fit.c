@@ -2,15 +2,18 @@
 #include "surface/surface.h"
 
 #include "base/random.h"
+#include "spline/dms_fit.h"
 #include "spline/validate.h"
 #include "surface/relief.h"
 
-#define PLACES 2400      /* to test for; they give an error to about 3 % */
-#define PLACES_EACH 3    /* for a point: more would only repeat its test */
-#define DRAWS 16         /* of as many again, where most fall into gaps */
-#define CROWDED 14       /* points in a triangle, which two subdivisions do not serve */
-#define SPARSE 2         /* and those that one does */
-#define OVER_BUDGET 1.75 /* lines and uneven points may take a mesh so far beyond it */
+#define PLACES 2400          /* to test for; they give an error to about 3 % */
+#define PLACES_EACH 3        /* for a point: more would only repeat its test */
+#define DRAWS 16             /* of as many again, where most fall into gaps */
+#define CROWDED 14           /* points in a triangle, which two subdivisions do not serve */
+#define SPARSE 2             /* and those that one does */
+#define DMS_CROWDED 9        /* a fair DMS spline follows less detail */
+#define DMS_TRIANGLES 800000 /* or one for each point; each takes over a kilobyte to solve for */
+#define OVER_BUDGET 1.75     /* lines and uneven points may take a mesh so far beyond it */
 /* For a large set the last subdivision is made only if it leaves this share of the error, which
  * itself must be more than that share of the range of heights. */
 #define WORTH_SUBDIVIDING 0.98
@@ -27,7 +30,8 @@
 typedef struct fitter {
     tin_surface *surface;
     const tin_model *model;
-    tin_sites points; /* borrows the survey's */
+    const tin_tuning *tuning; /* may be NULL */
+    tin_sites points;         /* borrows the survey's */
     tin_scatter scatter;
     tin_buckets buckets;
     tin_creases creases;
@@ -83,7 +87,7 @@ static tin_status set_problem(fitter *f) {
     tin_surface *surface = f->surface;
     const tin_survey *survey = &surface->survey;
     const tin_mesh *mesh = &f->model->mesh;
-    const double area = survey->spacing * survey->spacing;
+    const double spacing = f->tuning ? f->tuning->spacing : survey->spacing;
     f->points = (tin_sites){.count = survey->count, .xy = survey->xy, .z = survey->z};
     f->scatter = (tin_scatter){.mesh = mesh,
                                .sites = &f->points,
@@ -91,7 +95,7 @@ static tin_status set_problem(fitter *f) {
                                .creases = &f->creases,
                                .trend = survey->trend,
                                .added = {survey->site_end, survey->line_end},
-                               .area_per_site = area};
+                               .area_per_site = spacing * spacing};
     TIN_TRY(tin_locator_create(surface->context, f->model, &f->locator));
     TIN_TRY(assign_points(f));
     f->scatter.range = range_over(mesh, &f->scatter.trend);
@@ -140,14 +144,21 @@ static int enough_subdivisions(const fitter *f, const tin_choice *choice) {
     double crowding = 0; /* the mean, over the points, of the others in their triangle */
     for (uint32_t t = 0; t < mesh->triangle_count; t++)
         crowding += f->buckets.count[t] * (f->buckets.count[t] - 1.0) / points;
-    int level = crowding > CROWDED ? 3 : f->model->promise == TIN_PROMISE_VERTICES ? 1 : 2;
+    const bool is_dms = f->surface->options.spline == TIN_SPLINE_DMS;
+    int level = crowding > (is_dms ? DMS_CROWDED : CROWDED) ? 3
+                : f->model->promise == TIN_PROMISE_VERTICES ? 1
+                                                            : 2;
     /* Dense lines have made the mesh far finer than the points need. */
     level -= level == 2 && crowding < SPARSE && 16.0 * mesh->vertex_count > 2 * SPARE_VERTICES;
     const bool is_rough =
         choice->tension > tin_tension_at(ROUGH_LENGTH) && choice->smoothing < NOISY;
-    level += is_rough && (double)mesh->vertex_count * (4 << 2 * level) <= SPARE_VERTICES;
+    level += is_rough && !(is_dms && level == 3) &&
+             (double)mesh->vertex_count * (4 << 2 * level) <= SPARE_VERTICES;
     while (level > 0 &&
            (double)mesh->vertex_count * (1 << 2 * level) > OVER_BUDGET * tin_vertex_budget(points))
+        level--;
+    while (is_dms && level > 0 &&
+           (double)mesh->triangle_count * (1 << 2 * level) > tin_max(DMS_TRIANGLES, points))
         level--;
     return level;
 }
@@ -208,16 +219,31 @@ static tin_status subdivide_if_it_pays(const fitter *f, tin_choice *choice) {
     return TIN_OK;
 }
 
+static void set_grain(fitter *f, const tin_choice *choice) {
+    if (f->surface->options.smoothing == TIN_AUTO)
+        f->scatter.grain = GRAIN / (f->scatter.area_per_site * tin_bending_at(choice->tension));
+}
+
+static tin_status solve_as_tuned(fitter *f, tin_choice *choice) {
+    const tin_fit_options *asked = &f->surface->options;
+    const tin_tuning *tuning = f->tuning;
+    *choice =
+        (tin_choice){asked->subdivisions == TIN_AUTO ? tuning->subdivisions : asked->subdivisions,
+                     asked->smoothing == TIN_AUTO ? tuning->smoothing : asked->smoothing,
+                     asked->tension == TIN_AUTO ? tuning->tension : asked->tension, .error = NAN,
+                     .spline = asked->spline};
+    set_grain(f, choice);
+    return solve(f, choice);
+}
+
 static tin_status choose_and_solve(fitter *f, tin_choice *choice) {
     tin_context *context = f->surface->context;
     const tin_fit_options *asked = &f->surface->options;
     *choice = (tin_choice){asked->subdivisions, asked->smoothing, .tension = asked->tension};
-    TIN_TRY(plan_tests(f));
     TIN_TRY(tin_holdout_choose(&f->holdout, &choice->smoothing, &choice->tension));
     if (asked->subdivisions == TIN_AUTO)
         choice->subdivisions = enough_subdivisions(f, choice);
-    if (asked->smoothing == TIN_AUTO)
-        f->scatter.grain = GRAIN / (f->scatter.area_per_site * tin_bending_at(choice->tension));
+    set_grain(f, choice);
     /* Blunders that are kept would call for smoothing without end, so they sit this out. */
     const bool is_noisy = asked->smoothing == TIN_AUTO && choice->smoothing >= NOISY;
     const tin_survey *survey = &f->surface->survey;
@@ -227,15 +253,20 @@ static tin_status choose_and_solve(fitter *f, tin_choice *choice) {
     const bool is_large = asked->subdivisions == TIN_AUTO && choice->subdivisions > 0 &&
                           survey->site_end > TIN_MANY_SITES;
     choice->subdivisions -= is_large;
+    TIN_TRY(tin_buckets_fill(context, &f->buckets, triangles, f->owner, survey->line_end));
     if (is_noisy || is_large) {
-        TIN_TRY(tin_buckets_fill(context, &f->buckets, triangles, f->owner, survey->line_end));
         TIN_TRY(tin_cross_validate(context, &f->scatter, is_noisy,
                                    asked->tension == TIN_AUTO && f->holdout.is_even, choice));
         if (is_large)
             TIN_TRY(subdivide_if_it_pays(f, choice));
-        TIN_TRY(tin_buckets_fill(context, &f->buckets, triangles, f->owner, survey->count));
     }
-    if (!(is_noisy || is_large) || keeps_outliers)
+    /* A DMS spline takes the smoothing and tension that suit the quicker one. On smooth ground it
+     * may do better with larger triangles, since they also keep its curvature even. */
+    choice->spline = asked->spline;
+    if (asked->spline == TIN_SPLINE_DMS && asked->subdivisions == TIN_AUTO && choice->smoothing > 0)
+        TIN_TRY(tin_lower_subdivisions(context, &f->scatter, choice));
+    TIN_TRY(tin_buckets_fill(context, &f->buckets, triangles, f->owner, survey->count));
+    if (!(is_noisy || is_large) || keeps_outliers || asked->spline == TIN_SPLINE_DMS)
         TIN_TRY(tin_cross_validate(context, &f->scatter, false, false, choice));
     TIN_TRY(tin_report_progress(context, TIN_STAGE_SPLINE, 0));
     const int validated = choice->subdivisions;
@@ -245,18 +276,32 @@ static tin_status choose_and_solve(fitter *f, tin_choice *choice) {
                : tin_cross_validate(context, &f->scatter, false, false, choice);
 }
 
+static tin_status refit_as_dms(fitter *f) {
+    tin_dms *dms = &f->surface->dms;
+    tin_smoother *smoother = &f->smoother;
+    tin_multigrid_clear(f->surface->context, &smoother->solver);
+    tin_space_trim(&smoother->space);
+    TIN_TRY(tin_dms_create(dms, &smoother->space, &f->model->mesh, NULL));
+    TIN_TRY(tin_dms_fit(dms, smoother));
+    tin_release(f->surface->context, smoother->x);
+    smoother->x = NULL;
+    return TIN_OK;
+}
+
 /* Takes the answer over from the smoother. */
 static tin_status keep_answer(fitter *f, const tin_choice *choice) {
     tin_surface *surface = f->surface;
     tin_smoother *smoother = &f->smoother;
     tin_misses misses = {0};
-    tin_smoother_measure(smoother, TIN_NO_FOLD, &misses);
+    const tin_dms *dms = choice->spline == TIN_SPLINE_DMS ? &surface->dms : NULL;
+    tin_smoother_measure(smoother, dms, TIN_NO_FOLD, &misses);
     double *figure = surface->figure;
+    figure[TIN_SURFACE_SPLINE] = choice->spline;
     figure[TIN_SURFACE_SMOOTHING] = choice->smoothing;
     figure[TIN_SURFACE_TENSION] = choice->tension;
     figure[TIN_SURFACE_SUBDIVISIONS] = choice->subdivisions;
     figure[TIN_SURFACE_COEFFICIENTS] =
-        3.0 * smoother->space.level[choice->subdivisions].matrix.rows;
+        dms ? dms->size : 3.0 * smoother->space.level[choice->subdivisions].matrix.rows;
     figure[TIN_SURFACE_RMSE] = sqrt(misses.squares / misses.count);
     figure[TIN_SURFACE_VALIDATED_RMSE] = isfinite(choice->error) ? choice->error : NAN;
     figure[TIN_SURFACE_VALIDATED_SITES] = choice->held_out;
@@ -296,7 +341,10 @@ static tin_status fit(fitter *f) {
                               &surface->outliers));
     TIN_TRY(set_problem(f));
     tin_choice choice;
-    TIN_TRY(choose_and_solve(f, &choice));
+    TIN_TRY(plan_tests(f));
+    TIN_TRY(f->tuning ? solve_as_tuned(f, &choice) : choose_and_solve(f, &choice));
+    if (choice.spline == TIN_SPLINE_DMS)
+        TIN_TRY(refit_as_dms(f));
     TIN_TRY(keep_answer(f, &choice));
     TIN_TRY(state_error(f));
     return tin_report_progress(surface->context, TIN_STAGE_SPLINE, 1);
@@ -331,11 +379,19 @@ tin_status tin_fit_resolve(tin_context *context, const tin_fit_options *options,
         return tin_bad_option(context, "the largest gap must be 0 or more");
     if ((unsigned)resolved->outliers > TIN_OUTLIERS_DROP_HIGH)
         return tin_bad_option(context, "the rule for outliers is unknown");
+    if ((unsigned)resolved->spline > TIN_SPLINE_DMS)
+        return tin_bad_option(context, "the kind of spline is unknown");
     return TIN_OK;
 }
 
 tin_status tin_fit(tin_context *context, const tin_model *model, const tin_fit_options *options,
                    tin_surface **surface) {
+    return tin_fit_tuned(context, model, options, NULL, surface);
+}
+
+tin_status tin_fit_tuned(tin_context *context, const tin_model *model,
+                         const tin_fit_options *options, const tin_tuning *tuning,
+                         tin_surface **surface) {
     tin_fit_options resolved;
     if (surface)
         *surface = NULL;
@@ -344,7 +400,7 @@ tin_status tin_fit(tin_context *context, const tin_model *model, const tin_fit_o
         return TIN_OK;
     if (!model->sites)
         return tin_bad_input(context, "the model has no sites to fit to");
-    fitter f = {.model = model};
+    fitter f = {.model = model, .tuning = tuning};
     TIN_TRY(tin_resize(context, &f.surface, 1));
     *f.surface =
         (tin_surface){context, resolved, .space.context = context, .survey.context = context};

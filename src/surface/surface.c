@@ -9,6 +9,7 @@
 void tin_surface_free(tin_surface *surface) {
     if (!surface)
         return;
+    tin_dms_clear(&surface->dms);
     tin_space_clear(&surface->space);
     tin_locator_free(surface->locator);
     tin_survey_clear(&surface->survey);
@@ -87,7 +88,9 @@ static tin_jet evaluate(const tin_surface *surface, finder *f, tin_hessian *hess
     if (f->triangle == TIN_NONE || tin_surface_is_gap(surface, f->p))
         return none;
     const tin_spot spot = tin_space_locate(f->space, f->triangle, f->p);
-    const tin_jet own = tin_space_evaluate_at(f->space, surface->coefficients, &spot, hessian);
+    const tin_jet own = surface->coefficients
+                            ? tin_space_evaluate_at(f->space, surface->coefficients, &spot, hessian)
+                            : tin_dms_evaluate(&surface->dms, &spot, hessian);
     if (hessian)
         *hessian = tin_finish_hessian(&surface->trend, surface->range, f->p, own, *hessian);
     return tin_finish_jet(&surface->trend, surface->range, f->p, own);
