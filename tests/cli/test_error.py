@@ -28,7 +28,8 @@ def test_a_subset_keeps_the_error_and_verify_holds_it_to_that():
     stated = max(t["max_err"] for t in features("tin.gpkg", "triangles"))
     assert stated == pytest.approx(verdict["largest_error"])
     assert metadata("tin.gpkg")["TINSMITH_FORMAT"] == "3"
-    run("verify", "tin.gpkg", "in.csv")
+    run("verify", "tin.gpkg", "in.csv", "--report", "page.html")
+    assert "Every site is within 1 of the TIN" in open("page.html").read()
     run("verify", "tin.gpkg", "in.csv", "--max-error", 0.5, code=3, says="near")
     x, y, z = HILLS[0]
     run("verify", "tin.gpkg", write_csv("other.csv", [(x, y, z + 3), *HILLS[1:]]), code=3)

@@ -55,8 +55,10 @@ static void weigh(const tin_point corner[3], tin_point p, double weight[3]) {
     long double area[3];
     for (int k = 0; k < 3; k++) {
         const tin_point a = corner[(k + 1) % 3], b = corner[(k + 2) % 3];
-        area[k] = ((long double)a.x - p.x) * ((long double)b.y - p.y) -
-                  ((long double)a.y - p.y) * ((long double)b.x - p.x);
+        const long double ax = (long double)a.x - p.x, ay = (long double)a.y - p.y;
+        const long double bx = (long double)b.x - p.x, by = (long double)b.y - p.y;
+        /* Kahan's determinant keeps its digits in a sliver. */
+        area[k] = fmal(ax, by, -(ay * bx)) - fmal(ay, bx, -(ay * bx));
     }
     for (int k = 0; k < 3; k++)
         weight[k] = (double)(area[k] / (area[0] + area[1] + area[2]));
@@ -107,7 +109,18 @@ static tin_triangulate_options within(double error, uint32_t degree) {
 }
 
 /* Some sets have no such TIN: a point that faces a concave row keeps an edge to all that it needs.
- */
+ * Those are counted, and get no bound on the degree. */
+static tin_model *approximate(const tin_sites *sites, tin_triangulate_options *options,
+                              unsigned *refused) {
+    tin_model *model = NULL;
+    if (tin_triangulate(test_context(), sites, options, &model) == TIN_OK)
+        return model;
+    assert_non_null(strstr(tin_context_message(test_context()), "too many edges"));
+    ++*refused;
+    options->max_degree = 0;
+    return must_triangulate(sites, options);
+}
+
 static void every_site_is_within_the_error_or_the_run_fails(void **state) {
     (void)state;
     unsigned refused[POINT_KINDS] = {0}, all_refused = 0;
@@ -120,16 +133,7 @@ static void every_site_is_within_the_error_or_the_run_fails(void **state) {
         tin_triangulate_options options =
             within(error, (uint32_t[]){0, 8, 8, 10}[tin_random_below(&random, 4)]);
         options.seed = seed;
-        tin_model *model = NULL;
-        const tin_status status = tin_triangulate(test_context(), sites, &options, &model);
-        if (status == TIN_ERROR_BOUND && options.max_degree > 0) {
-            refused[kind]++;
-            all_refused++;
-            options.max_degree = 0;
-            model = must_triangulate(sites, &options);
-        } else {
-            assert_ok(status);
-        }
+        tin_model *model = approximate(sites, &options, &refused[kind]);
         assert_int_equal(assert_within(model, error), 0);
         assert_verifies(model, &options);
         for (uint32_t v = 0; v < model->mesh.vertex_count; v++)
@@ -137,27 +141,32 @@ static void every_site_is_within_the_error_or_the_run_fails(void **state) {
         tin_model_free(model);
         tin_sites_free(sites);
     }
-    for (point_kind kind = 0; kind < POINT_KINDS; kind++)
+    for (point_kind kind = 0; kind < POINT_KINDS; kind++) {
+        all_refused += refused[kind];
         if (refused[kind] > 0)
             printf("%s: the degree was refused %u times\n", point_kind_name(kind), refused[kind]);
+    }
     assert_int_equal(refused[UNIFORM] + refused[LATTICE] + refused[CLUSTERED], 0);
     assert_true(all_refused <= input_count / 10);
 }
 
 static void lines_and_domains_are_kept(void **state) {
     (void)state;
+    unsigned refused = 0;
     for (unsigned seed = 0; seed < 3 + input_count / 50; seed++) {
         survey_scene scene = survey_scene_make(seed);
         tin_triangulate_options options = within(seed % 2 ? 0.05 : 0.5, 8);
         options.constraints = scene.lines;
         options.seed = seed;
-        tin_model *model = must_triangulate(scene.sites, &options);
+        tin_model *model = approximate(scene.sites, &options, &refused);
         assert_int_equal(assert_within(model, options.max_error), 0);
         assert_verifies(model, &options);
         assert_true(figure_of(model, TIN_FIGURE_REMOVED_SITES) > 0);
         tin_model_free(model);
         survey_scene_free(&scene);
     }
+    printf("with lines: the degree was refused %u times\n", refused);
+    assert_true(refused <= input_count / 500);
 }
 
 static void a_plane_needs_only_its_corners(void **state) {

@@ -110,7 +110,15 @@ static void put_promises(FILE *file, const tin_findings *findings) {
                 FAULT(FLAT_TRIANGLE) | FAULT(OVERLAP) | FAULT(HEIGHT) | FAULT(MISFIT));
     const double uncovered = (double)tin_verdict_faults(v, TIN_FAULT_UNCOVERED_SITE, NULL);
     const bool is_bounded = !tin_is_unbounded(findings);
-    if (promises->is_through_samples) {
+    const double error = tin_verdict_figure(v, TIN_FIGURE_ERROR_BOUND);
+    if (promises->is_through_samples && !isnan(error)) {
+        put_promise(file, v, CPLSPrintf("Every site is within %.9g of the TIN", error),
+                    CPLSPrintf("At most %.6g", tin_verdict_figure(v, TIN_FIGURE_MAX_ERROR)),
+                    FAULT(UNCOVERED_SITE) | FAULT(ERROR));
+        put_promise(file, v, "Every vertex is a site or on a line, and they are not too many",
+                    CPLSPrintf("%.0f vertices", tin_verdict_figure(v, TIN_FIGURE_VERTICES)),
+                    FAULT(STRAY_VERTEX) | FAULT(VERTEX_COUNT) | FAULT(WRONG_HEIGHT));
+    } else if (promises->is_through_samples) {
         put_promise(file, v,
                     promises->triangulation.reduce == TIN_REDUCE_REMOVE
                         ? "Every site that was kept is a vertex, at its height"
@@ -130,15 +138,18 @@ static void put_promises(FILE *file, const tin_findings *findings) {
                                    (double)tin_verdict_faults(v, TIN_FAULT_SITE_ON_EDGE, NULL),
                                sites),
                     FAULT(UNCOVERED_SITE) | FAULT(SITE_ON_EDGE));
-        put_promise(file, v,
-                    CPLSPrintf(bounds->borrow ? "Every triangle has a support of %u, or all there "
-                                                "is, and holds at most %u sites"
-                                              : "Every triangle holds %u to %u sites",
-                               bounds->min_samples, bounds->max_samples),
-                    CPLSPrintf("%.0f to %.0f", tin_verdict_figure(v, TIN_FIGURE_SITES_MIN),
-                               tin_verdict_figure(v, TIN_FIGURE_SITES_MAX)),
-                    FAULT(TOO_FEW_SITES) | FAULT(TOO_MANY_SITES) | FAULT(WRONG_COUNT) |
-                        FAULT(SUPPORT));
+        put_promise(
+            file, v,
+            CPLSPrintf(bounds->borrow ? "Every triangle has a support of %u, or all there "
+                                        "is, and holds at most %u sites%s"
+                                      : "Every triangle holds %u to %u sites%s",
+                       bounds->min_samples, bounds->max_samples,
+                       isnan(error)
+                           ? ""
+                           : CPLSPrintf(", or more if its patch is within %.9g of them", error)),
+            CPLSPrintf("%.0f to %.0f", tin_verdict_figure(v, TIN_FIGURE_SITES_MIN),
+                       tin_verdict_figure(v, TIN_FIGURE_SITES_MAX)),
+            FAULT(TOO_FEW_SITES) | FAULT(TOO_MANY_SITES) | FAULT(WRONG_COUNT) | FAULT(SUPPORT));
     }
     if (bounds->max_condition > 0 && !promises->is_through_samples)
         put_promise(file, v,
