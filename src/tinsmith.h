@@ -616,7 +616,9 @@ TIN_API void tin_contour_options_init(tin_contour_options *options, size_t size)
 
 /* Gives lines by rising level, each with the higher ground on its right. Or gives the bands from
  * one level up to the next, as counter-clockwise shells, each followed by its clockwise holes.
- * Ground exactly at a level counts as above it. */
+ * Ground exactly at a level counts as above it. Only in a triangle that is thinner than the
+ * rounding of its coordinates may paths touch or cross; a band is then what is within an odd number
+ * of its rings. */
 TIN_API tin_status tin_contour(tin_context *context, const tin_ground *ground,
                                const tin_contour_options *options, tin_paths **paths);
 
