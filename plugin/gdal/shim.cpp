@@ -12,6 +12,12 @@
 #define CONST_SINCE_3_12
 #endif
 
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED __attribute__((visibility("default")))
+#endif
+
 namespace {
 
 class Layer final : public OGRLayer, public OGRGetNextFeatureThroughRaw<Layer> {
@@ -95,7 +101,7 @@ GDALDataset *open_dataset(GDALOpenInfo *request) {
 
 } // namespace
 
-extern "C" __attribute__((visibility("default"))) void RegisterOGRTINSMITH() {
+extern "C" EXPORTED void RegisterOGRTINSMITH() {
     if (!GDAL_CHECK_VERSION(TIN_OGR_NAME) || GDALGetDriverByName(TIN_OGR_NAME))
         return;
     auto *driver = new GDALDriver();

@@ -28,6 +28,7 @@ target_compile_options(coarse_inputs PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR
 target_link_libraries(coarse_inputs PUBLIC core_support)
 add_executable(print_meshes print_meshes.c)
 target_link_libraries(print_meshes PRIVATE coarse_inputs)
+add_custom_target(meshes COMMAND print_meshes all > ${PROJECT_BINARY_DIR}/meshes.txt)
 if(CMAKE_CROSSCOMPILING)
   return()
 endif()
