@@ -9,3 +9,8 @@ file(GLOB_RECURSE gis_sources CONFIGURE_DEPENDS *.c)
 add_library(tinsmith_gis STATIC ${gis_sources})
 target_link_libraries(tinsmith_gis PUBLIC tinsmith_platform PkgConfig::GDAL
   PRIVATE PkgConfig::PROJ PkgConfig::GEOS PkgConfig::ZLIB)
+if(MINGW)
+  # GDAL's headers would bring in names such as tell, and declare that its printf has no %zu.
+  target_compile_definitions(tinsmith_gis PUBLIC
+    $<$<COMPILE_LANGUAGE:C>:NO_OLDNAMES> __printf__=__gnu_printf__)
+endif()

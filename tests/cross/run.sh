@@ -1,7 +1,7 @@
 #!/bin/bash
 # Usage: tests/cross/run.sh [all] [windows|arm64]
 # Builds the library for Windows and for arm64, runs its quick tests, or all, under Wine and QEMU,
-# and checks that it makes the meshes of this machine. BUILD_DIR is the stem of the build folders.
+# and checks that it makes the meshes of this machine. BUILD_DIR is as for tests/run.sh.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 stem=$(realpath -m "${BUILD_DIR:-build-test}")
@@ -14,7 +14,7 @@ systems=("$@")
 ((${#systems[@]})) || systems=(windows arm64)
 
 configure() {
-    cmake -S . -B "$1" -G Ninja -DTINSMITH_TESTS=ON -DTINSMITH_WERROR=ON "${@:2}" >/dev/null
+    cmake -S . -B "$1" -G Ninja --no-warn-unused-cli -DTINSMITH_TESTS=ON -DTINSMITH_WERROR=ON "${@:2}" >/dev/null
 }
 
 check() {
@@ -23,7 +23,7 @@ check() {
     cmake --build "$build"
     ctest --test-dir "$build" --output-on-failure --no-tests=error -j "$(nproc)" "${selection[@]}"
     cmake --build "$build" --target meshes
-    diff --strip-trailing-cr "$stem-native/meshes.txt" "$build/meshes.txt"
+    diff --strip-trailing-cr "$stem/meshes.txt" "$build/meshes.txt"
     echo "$1: all $(grep -c triangles, "$build/meshes.txt") meshes are those of this machine"
 }
 
@@ -33,7 +33,7 @@ imitate() {
     local kit=$1 package=$2 library=$3
     mkdir -p "$kit"
     cp -r "${@:4}" "$kit"
-    nm -D --defined-only "$(pkg-config --variable=libdir "$package")/lib$library.so" |
+    nm -D --defined-only "$(cc -print-file-name="lib$library.so")" |
         awk '$2 == "T" && $3 !~ /^_/ { sub(/@.*/, "", $3); print ".globl " $3 "\n" $3 ":" }' |
         x86_64-w64-mingw32-as -o "$kit/$library.o"
     x86_64-w64-mingw32-ar rcs "$kit/lib$library.a" "$kit/$library.o"
@@ -56,8 +56,8 @@ link_windows_program() {
 }
 
 ./setup.sh cross
-configure "$stem-native" -DTINSMITH_PROGRAM=OFF
-cmake --build "$stem-native" --target meshes
+[[ -f $stem/CMakeCache.txt ]] || cmake --preset test -B "$stem"
+cmake --build "$stem" --target meshes
 export LC_ALL=C.UTF-8
 for system in "${systems[@]}"; do
     if [[ $system == windows ]]; then

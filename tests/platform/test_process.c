@@ -119,7 +119,7 @@ static void one_interrupt_cancels_and_a_second_ends_at_once(void **state) {
     (void)state;
     assert_int_equal(run_child("--child interrupt", true), AS_INTERRUPTED);
     assert_child_printed("cleaned up\n");
-    assert_int_not_equal(run_child("--child interrupt-twice", true), 0);
+    assert_int_equal(run_child("--child interrupt-twice", true), AS_INTERRUPTED);
     assert_child_printed("");
 }
 

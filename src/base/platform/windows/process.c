@@ -77,9 +77,11 @@ static BOOL WINAPI hear_console(DWORD event) {
     /* When the window closes, returning ends the process; waiting leaves it a few seconds. */
     if (event != CTRL_C_EVENT && event != CTRL_BREAK_EVENT)
         Sleep(INFINITE);
-    if (!is_first)
+    if (!is_first) {
         restore_console();
-    return is_first;
+        TerminateProcess(GetCurrentProcess(), STATUS_CONTROL_C_EXIT);
+    }
+    return TRUE;
 }
 
 /* It only peeks: while a read waits on a pipe, so does every other call on it, such as those with
