@@ -5,7 +5,8 @@
 #include "measure/ground.h"
 #include "measure/pieces.h"
 
-#define MOST_RUNS 64 /* each has its own sums, so that threads do not change the rounding */
+#define MOST_RUNS 64    /* each has its own sums, so that threads do not change the rounding */
+#define MOST_FLOODED 24 /* triangles under one piece, before the index is asked */
 
 /* Above or below one level. */
 typedef struct tally {
@@ -44,7 +45,8 @@ typedef struct worker {
     double own_area;
     tin_point origin;
     const tin_piece *piece;
-    tin_box box; /* of the piece */
+    tin_box box;   /* of the piece */
+    uint32_t hint; /* the other ground's triangle under the last piece */
 } worker;
 
 void tin_volume_options_init(tin_volume_options *options, size_t size) {
@@ -86,40 +88,93 @@ static void weigh(worker *w, const tin_piece *piece) {
         add(&w->tally[level][1].whole, tin_piece_integral(piece, levels[level]), -1);
 }
 
-static void weigh_against(void *user, uint32_t triangle) {
-    worker *w = user;
-    const tin_ground *against = w->all->options.against;
-    tin_point corner[3];
-    tin_mesh_corners(&against->mesh, triangle, corner);
+/* The part of the piece over one of the other ground's triangles, with the difference in height.
+ * Returns a bit for each edge that the piece reaches beyond. */
+static unsigned clip_to(const worker *w, uint32_t triangle, const tin_point corner[3],
+                        tin_piece *part) {
+    tin_piece between;
+    const tin_piece *piece = w->piece;
+    unsigned passed = 0;
+    for (int i = 0; i < 3; i++) {
+        double distance[TIN_PIECE_ROOM];
+        const tin_point range = tin_piece_sides(piece, corner[i], corner[(i + 1) % 3], distance);
+        if (range.y <= 0) {
+            part->count = 0;
+            return 0;
+        }
+        passed |= (unsigned)(range.x < 0) << i;
+        tin_piece_cut(piece, distance, 1, i == 1 ? &between : part);
+        piece = i == 1 ? &between : part;
+    }
+    const double *z = tin_ground_heights(w->all->options.against, triangle);
+    for (struct tin_piece_corner *c = part->corner; c < part->corner + part->count; c++) {
+        double b[3];
+        tin_barycentric(corner, c->at, b);
+        c->value -= tin_within_heights(z, z[0] + b[1] * (z[1] - z[0]) + b[2] * (z[2] - z[0]));
+    }
+    return passed;
+}
+
+static void other_corners(const worker *w, uint32_t triangle, tin_point corner[3]) {
+    tin_mesh_corners(&w->all->options.against->mesh, triangle, corner);
     for (int i = 0; i < 3; i++)
         corner[i] = tin_minus(corner[i], w->origin);
+}
+
+static void weigh_against(void *user, uint32_t triangle) {
+    worker *w = user;
+    tin_point corner[3];
+    other_corners(w, triangle, corner);
     const tin_box box =
         tin_box_around(tin_box_around((tin_box){*corner, *corner}, corner[1]), corner[2]);
     if (box.low.x >= w->box.high.x || box.high.x <= w->box.low.x || box.low.y >= w->box.high.y ||
         box.high.y <= w->box.low.y)
         return;
-    tin_piece parts[2];
-    const tin_piece *piece = w->piece;
-    for (int i = 0; i < 3; i++) {
-        double distance[TIN_PIECE_ROOM];
-        if (tin_piece_sides(piece, corner[i], corner[(i + 1) % 3], distance).y <= 0)
-            return;
-        tin_piece_cut(piece, distance, 1, &parts[i % 2]);
-        piece = &parts[i % 2];
+    tin_piece part;
+    clip_to(w, triangle, corner, &part);
+    if (part.count > 2)
+        weigh(w, &part);
+}
+
+/* Goes from neighbour to neighbour, which is quicker than the index. It counts only if the parts
+ * that it finds add up to the piece. */
+static bool weigh_by_flood(worker *w, double area) {
+    const tin_ground *against = w->all->options.against;
+    const struct tin_piece_corner *c = w->piece->corner;
+    const tin_point inside = tin_step(w->origin, tin_centroid(c[0].at, c[1].at, c[2].at), 1);
+    uint32_t found[MOST_FLOODED] = {w->hint = tin_ground_find(against, inside, w->hint)};
+    tin_piece parts[MOST_FLOODED];
+    int count = w->hint != TIN_NONE;
+    double covered = 0;
+    for (int i = 0; i < count; i++) {
+        tin_point corner[3];
+        other_corners(w, found[i], corner);
+        const unsigned passed = clip_to(w, found[i], corner, &parts[i]);
+        covered += tin_piece_integral(&parts[i], 0).area;
+        for (uint32_t k = 0; k < 3; k++) {
+            const uint32_t twin = against->mesh.twin[3 * found[i] + k];
+            bool is_new = passed >> k & 1 && twin != TIN_NONE;
+            for (int earlier = 0; is_new && earlier < count; earlier++)
+                is_new = found[earlier] != twin / 3;
+            if (is_new && count == MOST_FLOODED)
+                return false;
+            if (is_new)
+                found[count++] = twin / 3;
+        }
     }
-    const double *z = tin_ground_heights(against, triangle);
-    for (struct tin_piece_corner *c = parts->corner; c < parts->corner + parts->count; c++) {
-        double b[3];
-        tin_barycentric(corner, c->at, b);
-        c->value -= tin_within_heights(z, z[0] + b[1] * (z[1] - z[0]) + b[2] * (z[2] - z[0]));
-    }
-    weigh(w, parts);
+    if (!(covered >= area * (1 - 1e-13)))
+        return false;
+    for (int i = 0; i < count; i++)
+        if (parts[i].count > 2)
+            weigh(w, &parts[i]);
+    return true;
 }
 
 static void take_piece(void *user, const tin_piece *piece) {
     worker *w = user;
     const tin_ground *against = w->all->options.against;
-    w->own_area += tin_max(tin_piece_integral(piece, 0).area, 0);
+    const double area = tin_max(tin_piece_integral(piece, 0).area, 0);
+    w->own_area += area;
     if (w->all->needs_only_area)
         return;
     if (!against) {
@@ -127,6 +182,8 @@ static void take_piece(void *user, const tin_piece *piece) {
         return;
     }
     w->piece = piece;
+    if (weigh_by_flood(w, area))
+        return;
     w->box = (tin_box){piece->corner[0].at, piece->corner[0].at};
     for (int i = 1; i < piece->count; i++)
         w->box = tin_box_around(w->box, piece->corner[i].at);
@@ -137,7 +194,8 @@ static void take_piece(void *user, const tin_piece *piece) {
 static void measure_run(void *shared, tin_range range) {
     overlay *all = shared;
     const size_t run = range.begin / all->grain;
-    worker w = {all, .tally = all->volumes->tally + run * all->volumes->level_count};
+    worker w = {all, .tally = all->volumes->tally + run * all->volumes->level_count,
+                .hint = TIN_NONE};
     for (size_t i = range.begin; i < range.end && !tin_is_cancelled(all->context); i++) {
         const uint32_t triangle = all->triangles ? all->triangles[i] : (uint32_t)i;
         tin_point corner[3];

@@ -1,6 +1,8 @@
 #include "gis/read/stored_tin.h"
 
+#include "gis/formats.h"
 #include "gis/metadata.h"
+#include "gis/read/batches.h"
 #include "gis/read/features.h"
 
 uint64_t tin_triangle_hash(const double corners[9]) {
@@ -36,7 +38,7 @@ static tin_status add_face(void *tin, const double corners[9]) {
 }
 
 /* A polygon, or the closed line that DXF has in its place. */
-static tin_status take_corners(const tin_stored *tin, OGRFeatureH feature, OGRGeometryH ring,
+static tin_status take_corners(const tin_stored *tin, GIntBig id, OGRGeometryH ring,
                                double corners[12]) {
     while (ring && OGR_G_GetGeometryCount(ring) == 1)
         ring = OGR_G_GetGeometryRef(ring, 0);
@@ -47,33 +49,32 @@ static tin_status take_corners(const tin_stored *tin, OGRFeatureH feature, OGRGe
         OGR_G_GetPoints(ring, corners, stride, corners + 1, stride, corners + 2, stride);
     if (!has_four || corners[0] != corners[9] || corners[1] != corners[10])
         return tin_bad_input(tin->session->context,
-                             "feature %lld is not a triangle, so this is no TIN",
-                             OGR_F_GetFID(feature));
+                             "feature %lld is not a triangle, so this is no TIN", id);
     if (!OGR_G_Is3D(ring))
         corners[2] = corners[5] = corners[8] = NAN;
     return TIN_OK;
 }
 
 /* One feature may hold a whole surface, as a multipatch does. */
-static tin_status add_shape(tin_stored *tin, OGRFeatureH feature, OGRGeometryH shape) {
+static tin_status add_shape(tin_stored *tin, GIntBig id, OGRGeometryH shape) {
     const OGRwkbGeometryType type = shape ? wkbFlatten(OGR_G_GetGeometryType(shape)) : wkbNone;
     if (type == wkbMultiPolygon || type == wkbTIN || type == wkbPolyhedralSurface ||
         type == wkbGeometryCollection) {
         for (int i = 0; i < OGR_G_GetGeometryCount(shape); i++)
-            TIN_TRY(add_shape(tin, feature, OGR_G_GetGeometryRef(shape, i)));
+            TIN_TRY(add_shape(tin, id, OGR_G_GetGeometryRef(shape, i)));
         return TIN_OK;
     }
     double corners[12];
-    TIN_TRY(take_corners(tin, feature, shape, corners));
+    TIN_TRY(take_corners(tin, id, shape, corners));
     return add_face(tin, corners);
 }
 
 static tin_status add_feature(void *user, OGRFeatureH feature) {
     tin_stored *tin = user;
     if (tin->frame)
-        return add_shape(tin, feature, OGR_F_GetGeometryRef(feature));
+        return add_shape(tin, OGR_F_GetFID(feature), OGR_F_GetGeometryRef(feature));
     double corners[12];
-    TIN_TRY(take_corners(tin, feature, OGR_F_GetGeometryRef(feature), corners));
+    TIN_TRY(take_corners(tin, OGR_F_GetFID(feature), OGR_F_GetGeometryRef(feature), corners));
     double value[TIN_CLAIM_FIELDS];
     for (int i = 0; i < TIN_CLAIM_FIELDS; i++) {
         const int field = tin->claim_field[i];
@@ -85,6 +86,45 @@ static tin_status add_feature(void *user, OGRFeatureH feature) {
     }
     return add_triangle(tin, corners,
                         (tin_claim){value[0], value[1], value[2], value[3], value[4], value[5]});
+}
+
+static tin_status add_wkb(void *user, const unsigned char *wkb, size_t size, int64_t id) {
+    static const unsigned char triangle[] = {wkbNDR, 1003 & 0xff, 1003 >> 8, 0, 0, 1, 0,
+                                             0,      0,           4,         0, 0, 0};
+    double corners[12];
+    if (CPL_IS_LSB && size == sizeof triangle + sizeof corners &&
+        memcmp(wkb, triangle, sizeof triangle) == 0) {
+        memcpy(corners, wkb + sizeof triangle, sizeof corners);
+        if (corners[0] == corners[9] && corners[1] == corners[10])
+            return add_face(user, corners);
+    }
+    OGRGeometryH shape = NULL;
+    if (size > 0)
+        (void)OGR_G_CreateFromWkbEx(wkb, NULL, &shape, size);
+    const tin_status status = add_shape(user, id, shape);
+    OGR_G_DestroyGeometry(shape);
+    return status;
+}
+
+static tin_status read_shapes(tin_stored *tin, GDALDatasetH dataset, OGRLayerH layer) {
+    tin_session *session = tin->session;
+    tin_source_take_crs(session, &tin->frame->source, dataset, layer);
+    char **names = NULL;
+    OGRFeatureDefnH fields = OGR_L_GetLayerDefn(layer);
+    for (int i = 0; i < OGR_FD_GetFieldCount(fields); i++)
+        names = CSLAddString(names, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(fields, i)));
+    if (OGR_L_TestCapability(layer, OLCIgnoreFields))
+        OGR_L_SetIgnoredFields(layer, (const char **)names);
+    CSLDestroy(names);
+    bool is_done = false;
+    tin_gdal_forget(session);
+    if (tin_dataset_has(dataset, TIN_READS_IN_BATCHES))
+        TIN_TRY(tin_each_wkb(session, layer, OGR_L_GetFeatureCount(layer, TRUE), add_wkb, tin,
+                             &is_done));
+    if (is_done)
+        return TIN_OK;
+    tin->count = 0;
+    return tin_each_feature(session, layer, add_feature, tin);
 }
 
 static int fitness_as_tin(OGRLayerH layer) {
@@ -117,17 +157,8 @@ static tin_status read_layer(tin_stored *tin, GDALDatasetH dataset, const char *
                                           "n_support", "reach", "tri_id"};
     for (int i = 0; i < TIN_CLAIM_FIELDS; i++)
         tin->claim_field[i] = OGR_L_FindFieldIndex(layer, claimed[i], TRUE);
-    if (tin->frame) {
-        tin_source_take_crs(session, &tin->frame->source, dataset, layer);
-        char **names = NULL;
-        OGRFeatureDefnH fields = OGR_L_GetLayerDefn(layer);
-        for (int i = 0; i < OGR_FD_GetFieldCount(fields); i++)
-            names = CSLAddString(names, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(fields, i)));
-        if (OGR_L_TestCapability(layer, OLCIgnoreFields))
-            OGR_L_SetIgnoredFields(layer, (const char **)names);
-        CSLDestroy(names);
-    }
-    return tin_each_feature(session, layer, add_feature, tin);
+    return tin->frame ? read_shapes(tin, dataset, layer)
+                      : tin_each_feature(session, layer, add_feature, tin);
 }
 
 tin_status tin_stored_read(tin_session *session, const char *path, const char *layer,
