@@ -11,6 +11,6 @@ target_link_libraries(tinsmith_gis PUBLIC tinsmith_platform PkgConfig::GDAL
   PRIVATE PkgConfig::PROJ PkgConfig::GEOS PkgConfig::ZLIB)
 if(MINGW)
   # GDAL's headers would bring in names such as tell, and declare that its printf has no %zu.
-  target_compile_definitions(tinsmith_gis PUBLIC
-    $<$<COMPILE_LANGUAGE:C>:NO_OLDNAMES> __printf__=__gnu_printf__)
+  target_compile_definitions(tinsmith_gis PUBLIC __printf__=__gnu_printf__
+    "$<$<COMPILE_LANGUAGE:C>:NO_OLDNAMES;S_IFDIR=_S_IFDIR;S_IFREG=_S_IFREG>")
 endif()

@@ -20,7 +20,7 @@ foreach(name ${tests})
   add_test(NAME core_${name} COMMAND test_${name})
 endforeach()
 
-set_tests_properties(core_failures core_threads core_promises core_lines core_surface core_error
+set_tests_properties(core_failures core_threads core_promises core_lines core_surface core_error core_dms
                      PROPERTIES LABELS slow)
 
 add_library(coarse_inputs OBJECT point_sets.c scenes.c)

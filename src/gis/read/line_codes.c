@@ -194,9 +194,7 @@ static int has_points(OGRLayerH layer) {
 static tin_status read_shots(stringer *s, const tin_polylines_request *request, tin_source *source,
                              GDALDatasetH *dataset) {
     tin_session *session = s->session;
-    VSIStatBufL about;
-    if (s->options->sql || EQUAL(request->path, "-") ||
-        (VSIStatL(request->path, &about) == 0 && S_ISFIFO(about.st_mode)))
+    if (s->options->sql || EQUAL(request->path, "-") || tin_look_at(request->path).kind == TIN_PIPE)
         return tin_bad_option(
             session->context,
             "--line-codes reads the points again, and so needs a file and no -sql");
