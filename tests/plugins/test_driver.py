@@ -52,9 +52,28 @@ def test_every_layer_is_the_programs_and_can_be_verified(command):
     assert b"(bound: 9)" in checked.stdout and "warning" not in checked.errors
 
 
+@pytest.mark.parametrize(
+    "command, option", [("triangulate", "MAX_ERROR=40"), ("triangulate", "MAX_VERTICES=300"),
+                        ("build", "MAX_ERROR=150")]
+)
+def test_an_error_or_a_size_bounds_the_tin(command, option):
+    assert convert(SAMPLES, f"COMMAND={command}", option).stderr == ""
+    flag = "--" + option.lower().replace("_", "-")
+    triangles = features("tin.gpkg")
+    assert triangles == from_program(SAMPLES, flag, command=command)
+    assert len(triangles) < len(from_program(SAMPLES, command=command))
+    if option == "MAX_VERTICES=300":
+        assert 290 <= len({point for row in triangles for point in row["points"]}) <= 300
+    # The file carries the promise, so it no longer holds for samples that have been raised.
+    run("verify", "tin.gpkg", SAMPLES)
+    run("verify", "tin.gpkg", SAMPLES, "--z-factor=2", code=3)
+
+
 @pytest.mark.parametrize("output", ["tin.shp", "tin.geojson", "tin.fgb"])
 def test_other_formats(output):
-    assert convert(SAMPLES, output=output).stderr == ""
+    warnings = convert(SAMPLES, output=output).stderr.splitlines()
+    # ogr2ogr 3.13 says this of GeoJSON, and keeps them all the same.
+    assert [line for line in warnings if "Attempt to write Z geometries" not in line] == []
     run("verify", output, SAMPLES)
 
 
@@ -84,7 +103,8 @@ def test_filters_and_sql():
     convert(SAMPLES, output="near.gpkg", more=["-spat", x - 0.01, y - 0.01, x + 0.01, y + 0.01])
     vertex = everything[50]["v1"]
     assert features("near.gpkg") == [r for r in everything if vertex in (r["v1"], r["v2"], r["v3"])]
-    total = gdal("ogrinfo", f"TINSMITH:{SAMPLES}", "-sql", "SELECT SUM(n_samples) FROM triangles")
+    total = gdal("ogrinfo", "-ro", f"TINSMITH:{SAMPLES}", "-sql",
+                 "SELECT SUM(n_samples) FROM triangles")
     assert "= 6000\n" in total.stdout and total.stderr == ""
 
 
@@ -146,6 +166,8 @@ found.append(gdal.GetLastErrorMsg())
         (["LAYERS=roads"], "LAYERS takes triangles, "),
         (["COMMAND=verify"], "COMMAND takes one of build, triangulate,"),
         (["COMMAND=triangulate", "MIN_SAMPLES=6"], "triangulate does not take MIN_SAMPLES"),
+        (["MAX_VERTICES=100"], "build does not take MAX_VERTICES"),
+        (["MAX_ERROR=-1"], "MAX_ERROR must be"),
         (["REPORT=report.json"], "REPORT is an option of the tinsmith program, but not"),
         (["S_SRS=EPSG:4326", "A_SRS=EPSG:4326"], "give S_SRS or A_SRS, not both"),
         (["ZFIELD=depth"], "depth"),
