@@ -228,6 +228,17 @@ static inline double tin_model_residual(const tin_model *model, uint32_t triangl
     for (int i = 0; model->site_of && i < 3; i++)
         if (model->site_of[vertex[i]] == site)
             return model->sites->z[site] - model->z[vertex[i]];
+    /* Along an edge the height is exact, even if the triangle is thinner than rounding. */
+    const tin_point p = model->sites->xy[site];
+    for (int i = 0; model->site_of && i < 3; i++) {
+        const int k = (i + 1) % 3;
+        if (tin_orient(corner[i], corner[k], p) != 0)
+            continue;
+        const double share =
+            tin_magnitude(tin_minus(p, corner[i])) / tin_magnitude(tin_minus(corner[k], corner[i]));
+        return model->sites->z[site] - model->z[vertex[i]] -
+               share * (model->z[vertex[k]] - model->z[vertex[i]]);
+    }
     return tin_model_height_above(model, triangle, corner, model->sites->xy[site],
                                   model->sites->z[site]);
 }

@@ -9,7 +9,8 @@
 #define SLACKENING 16.0    /* of the tension, in one step */
 #define WORTH_A_STEP 0.999 /* of the error before it */
 #define ENOUGH_HELD_OUT 3000
-#define MOST_WORK 25000 /* triangles in all folds, if lines have made many for few sites */
+#define MOST_WORK 25000      /* triangles in all folds, if lines have made many for few sites */
+#define MOST_DMS_WORK 150000 /* finest triangles, likewise */
 #define MOST_SITES 100000
 /* Two splines are compared at the same sites, so fewer tell them apart. */
 #define COMPARISON 0.3
@@ -100,12 +101,16 @@ static uint32_t testable_sites(const tin_scatter *scatter) {
 }
 
 /* `effort` is the share of the usual number of sites to use. */
-static tin_status begin(tin_context *context, validator *v, double effort) {
+static tin_status begin(tin_context *context, validator *v, const tin_choice *choice,
+                        double effort) {
     uint32_t count = 0;
     double sites = 0;
     TIN_TRY(list_patches(context, &v->scatter, effort * MOST_SITES, &v->listed, &count, &sites));
     v->folds = (int)tin_min(TIN_FOLDS, ceil(TIN_FOLDS * effort * ENOUGH_HELD_OUT / (sites + 1)));
     v->folds = (int)tin_min(v->folds, ceil((double)MOST_WORK / count));
+    if (choice->spline == TIN_SPLINE_DMS)
+        v->folds =
+            (int)tin_min(v->folds, ceil(MOST_DMS_WORK / ldexp(count, 2 * choice->subdivisions)));
     return tin_smoother_create(context, &v->smoother, &v->scatter, v->listed, count);
 }
 
@@ -121,7 +126,7 @@ tin_status tin_cross_validate(tin_context *context, const tin_scatter *scatter, 
     if (testable_sites(scatter) < FEWEST_SITES)
         return TIN_OK;
     validator v = {.scatter = *scatter};
-    tin_status status = begin(context, &v, 1);
+    tin_status status = begin(context, &v, choice, 1);
     TIN_THEN(status, choose(&v, may_smooth, may_slacken, choice));
     end(context, &v);
     return status == TIN_OK ? tin_report_progress(context, TIN_STAGE_CROSS_VALIDATE, 1) : status;
@@ -146,7 +151,7 @@ tin_status tin_lower_subdivisions(tin_context *context, const tin_scatter *scatt
     if (choice->subdivisions < 2 || testable_sites(scatter) < FEWEST_COMPARED)
         return TIN_OK;
     validator v = {.scatter = *scatter};
-    tin_status status = begin(context, &v, COMPARISON);
+    tin_status status = begin(context, &v, choice, COMPARISON);
     TIN_THEN(status, subdivide_while_it_pays(&v, choice));
     end(context, &v);
     return status;

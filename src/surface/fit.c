@@ -157,8 +157,9 @@ static int enough_subdivisions(const fitter *f, const tin_choice *choice) {
     while (level > 0 &&
            (double)mesh->vertex_count * (1 << 2 * level) > OVER_BUDGET * tin_vertex_budget(points))
         level--;
-    while (is_dms && level > 0 &&
-           (double)mesh->triangle_count * (1 << 2 * level) > tin_max(DMS_TRIANGLES, points))
+    /* With no smoothing, only the points hold a DMS spline's 4.5 coefficients a triangle. */
+    const double most = choice->smoothing > 0 ? tin_max(DMS_TRIANGLES, points) : points / 4.5;
+    while (is_dms && level > 0 && (double)mesh->triangle_count * (1 << 2 * level) > most)
         level--;
     return level;
 }
@@ -261,9 +262,9 @@ static tin_status choose_and_solve(fitter *f, tin_choice *choice) {
             TIN_TRY(subdivide_if_it_pays(f, choice));
     }
     /* A DMS spline takes the smoothing and tension that suit the quicker one. On smooth ground it
-     * may do better with larger triangles, since they also keep its curvature even. */
+     * may do better with larger triangles, which keep its curvature even; but not along seams. */
     choice->spline = asked->spline;
-    if (asked->spline == TIN_SPLINE_DMS && asked->subdivisions == TIN_AUTO && choice->smoothing > 0)
+    if (asked->spline == TIN_SPLINE_DMS && asked->subdivisions == TIN_AUTO && !f->creases.seam_of)
         TIN_TRY(tin_lower_subdivisions(context, &f->scatter, choice));
     TIN_TRY(tin_buckets_fill(context, &f->buckets, triangles, f->owner, survey->count));
     if (!(is_noisy || is_large) || keeps_outliers || asked->spline == TIN_SPLINE_DMS)

@@ -5,7 +5,9 @@
 #   run.sh quality [CASE...]     a CASE is an input with its options, in one argument
 #   run.sh methods [CASE...] [--picture FILE.png]
 #   run.sh accuracy [CSV...]
+#   run.sh splines [CSV...]
 #   run.sh error                 beside Delatin; needs npm
+#   run.sh using                 contour, volume, drape and grid
 #   run.sh study | study_limit
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/../..")

@@ -156,7 +156,7 @@ def test_verify_takes_bounds_from_options():
 def test_verify_refuses_a_newer_format():
     run("build", write_csv(), "tin.gpkg")
     dataset = ogr.Open("tin.gpkg", 1)
-    dataset.GetLayer(0).SetMetadataItem("TINSMITH_FORMAT", "3")
+    dataset.GetLayer(0).SetMetadataItem("TINSMITH_FORMAT", "99")
     del dataset
     run("verify", "tin.gpkg", "in.csv", code=1, says="needs a newer tinsmith")
 

@@ -86,6 +86,8 @@ def test_dbf_with_fewer_rows_than_shapes():
     [("ENVI", "in.bin", []), *(("netCDF", "in.nc", [f"FORMAT={f}"]) for f in ("NC", "NC2"))],
 )
 def test_raster_that_is_cut_short(driver, name, options):
+    if not gdal.GetDriverByName(driver):
+        pytest.skip(f"this GDAL has no {driver} driver")
     grid = gdal.GetDriverByName("MEM").Create("", 21, 19, 1, gdal.GDT_Int16)
     grid.SetGeoTransform((0, 1, 0, 19, 0, -1))
     grid.WriteArray(np.arange(1, 400).reshape(19, 21))

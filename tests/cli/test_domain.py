@@ -21,11 +21,11 @@ def layer(path, *shapes, crs=None, **more):
 
 
 def point(p):
-    return ogr.CreateGeometryFromWkt(f"POINT ({p[0]!r} {p[1]!r})")
+    return ogr.CreateGeometryFromWkt(f"POINT ({p[0]} {p[1]})")
 
 
 def line(points):
-    return f"LINESTRING ({','.join(' '.join(map(repr, p)) for p in points)})"
+    return f"LINESTRING ({','.join(' '.join(map(str, p)) for p in points)})"
 
 
 def mesh(command, *options, points=CLOUD, output="tin.gpkg", **expected):

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from support import (
     POINTS,
     assert_promises,
@@ -50,7 +51,9 @@ def test_rounding_format_still_keeps_the_promises(extension, clean):
 
 def test_lost_digits_or_heights_fail_the_run():
     write_csv(points=scatter(600, size=3))
-    refused("in.csv", "tin.geojson", "-lco", "COORDINATE_PRECISION=0", code=3, says="loses digits")
+    # Newer drivers mend the polygons that rounding breaks, which are then no triangles.
+    code, words = (3, "loses digits") if gdal.VersionInfo() < "3090000" else (1, "not read back")
+    refused("in.csv", "tin.geojson", "-lco", "COORDINATE_PRECISION=0", code=code, says=words)
     refused("in.csv", "tin.shp", "-lco", "SHPT=POLYGON", says="loses its heights")
 
 

@@ -216,7 +216,7 @@ def test_respelled_crs_is_no_loss():
     "output, losses",
     [
         ("dem.xyz", {"the CRS", "nodata"}),
-        ("dem.hf2", {"nodata"}),
+        ("dem.hf2", {"nodata"} if gdal.VersionInfo() < "3090000" else set()),
         ("dem.gtx", {"the CRS"}),
         ("dem.sigdem", set()),
         ("dem.asc", set()),
@@ -224,6 +224,8 @@ def test_respelled_crs_is_no_loss():
     ],
 )
 def test_raster_format_keeps_or_warns(output, losses):
+    if output == "dem.nc" and not gdal.GetDriverByName("netCDF"):
+        pytest.skip("this GDAL has no netCDF driver")
     errors = run("fit", *ramp_in("EPSG:32632"), output, "-tr", 50, 50).errors
     assert set(re.findall("loses (the CRS|nodata)", errors)) == losses
     dataset = gdal.Open(output)

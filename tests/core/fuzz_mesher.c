@@ -22,6 +22,7 @@ typedef struct extras {
     tin_constraints *lines;
     double max_gap;
     double line_tolerance;
+    double max_error;
 } extras;
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -195,6 +196,14 @@ static void triangulate(tin_context *context, const tin_sites *sites, const uint
     options.max_gap = e->max_gap;
     options.line_tolerance = e->line_tolerance;
     options.promises_gap = header[1] & 48;
+    if (e->max_error > 0) {
+        options.start = TIN_START_DELAUNAY;
+        options.optimize = TIN_OPTIMIZE_FLIP;
+        options.reduce = TIN_REDUCE_ADD;
+        options.pick = TIN_PICK_AUTO;
+        options.max_vertices = header[2] & 3 ? 0 : 3U + header[2];
+        options.max_error = options.max_vertices && header[1] & 1 ? 0 : e->max_error;
+    }
     tin_model *model = NULL;
     tin_voronoi *voronoi = NULL;
     const tin_status status = tin_triangulate(context, sites, &options, &model);
@@ -204,7 +213,8 @@ static void triangulate(tin_context *context, const tin_sites *sites, const uint
                              !strstr(tin_context_message(context), "overlap");
     require(status == TIN_OK || status == TIN_ERROR_INPUT ||
                 (status == TIN_ERROR_BOUND &&
-                 (e->lines || (options.max_degree > 0 && only_degree) ||
+                 (e->lines || options.max_vertices > 0 || (options.max_degree > 0 && only_degree) ||
+                  (e->max_gap > 0 && strstr(tin_context_message(context), "a lone site")) ||
                   (options.promises_gap && e->max_gap > 0 && !is_separable(context, sites)))),
             context, "cannot triangulate");
     require(!model || tin_voronoi_create(context, model, &voronoi) == TIN_OK, context, "no cells");
@@ -243,6 +253,7 @@ static void build(tin_context *context, const tin_sites *sites, const uint8_t he
     }
     options.promises_gap = header[2] & 96;
     options.borrow = header[2] & 128;
+    options.max_error = e->max_error;
     /* It then never fails on counts. */
     const bool is_certain = options.borrow && loose && options.max_condition == 0 &&
                             e->max_gap == 0 && options.min_samples > 2;
@@ -274,6 +285,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         e.random.state = tin_scramble(e.random.state + (uint64_t)z[i] + data[i % size]);
         box = tin_box_around(box, (tin_point){x[i], y[i]});
     }
+    e.max_error =
+        e.are_drawn && e.random.state % 4 == 0 ? ldexp(1, (int)(e.random.state >> 61)) : 0;
     const double span = tin_magnitude(tin_minus(box.high, box.low));
     if (span > 1e-20 && span < 1e25)
         draw_lines(context, &e, tin_between(box.low, box.high, 0.5), span);

@@ -312,6 +312,53 @@ static void a_fit_has_truer_curvature_than_clough_tochers(void **state) {
     point_set_free(&set);
 }
 
+/* Needles and flat triangles upset neither the start nor the equations. */
+static void every_kind_gets_a_surface_near_its_heights(void **state) {
+    (void)state;
+    tin_fit_options options;
+    tin_fit_defaults(&options);
+    options.spline = TIN_SPLINE_DMS;
+    options.subdivisions = 1;
+    for (int trial = 0; trial < 2 * POINT_KINDS; trial++) {
+        point_set set = point_set_make((point_kind)(trial / 2), 40, 2);
+        double low = INFINITY, high = -INFINITY, z[40], xx[40];
+        for (size_t i = 0; i < set.count; i++) {
+            low = tin_min(low, set.z[i]);
+            high = tin_max(high, set.z[i]);
+        }
+        tin_sites *sites = sites_of(set);
+        tin_model *model = NULL;
+        tin_surface *surface = NULL;
+        const tin_triangulate_options delaunay = triangulation_with(0, 0, 0, 0);
+        const tin_status status = trial % 2
+                                      ? tin_triangulate(test_context(), sites, &delaunay, &model)
+                                      : tin_fit_mesh(test_context(), sites, NULL, 0, NULL, &model);
+        assert_ok(status);
+        assert_ok(tin_fit(test_context(), model, &options, &surface));
+        assert_ok(
+            tin_surface_evaluate(test_context(), surface, set.x, set.y, set.count, z, NULL, NULL));
+        assert_ok(tin_surface_second_derivatives(test_context(), surface, set.x, set.y, set.count,
+                                                 xx, NULL, NULL));
+        double squares = 0;
+        for (size_t i = 0; i < set.count; i++) {
+            assert_true(isfinite(xx[i]));
+            squares += pow(z[i] - set.z[i], 2) / (double)set.count;
+        }
+        tin_surface *usual = NULL;
+        tin_fit_options usual_options = options;
+        usual_options.spline = TIN_SPLINE_CLOUGH_TOCHER;
+        assert_ok(tin_fit(test_context(), model, &usual_options, &usual));
+        /* The heights have a noise of 0.3. */
+        assert_near(sqrt(squares), 0,
+                    2 * tin_surface_figure(usual, TIN_SURFACE_RMSE) + 0.02 * (high - low) + 0.3);
+        tin_surface_free(usual);
+        tin_surface_free(surface);
+        tin_model_free(model);
+        tin_sites_free(sites);
+        point_set_free(&set);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_basis_sums_to_1_and_is_not_negative),
@@ -319,6 +366,7 @@ int main(void) {
         cmocka_unit_test(cubics_are_reproduced),
         cmocka_unit_test(second_derivatives_are_continuous),
         cmocka_unit_test(a_fit_has_truer_curvature_than_clough_tochers),
+        cmocka_unit_test(every_kind_gets_a_surface_near_its_heights),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

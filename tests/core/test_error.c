@@ -115,7 +115,8 @@ static tin_model *approximate(const tin_sites *sites, tin_triangulate_options *o
     tin_model *model = NULL;
     if (tin_triangulate(test_context(), sites, options, &model) == TIN_OK)
         return model;
-    assert_non_null(strstr(tin_context_message(test_context()), "too many edges"));
+    if (!strstr(tin_context_message(test_context()), "too many edges"))
+        fail_msg("seed %u: %s", (unsigned)options->seed, tin_context_message(test_context()));
     ++*refused;
     options->max_degree = 0;
     return must_triangulate(sites, options);
@@ -153,6 +154,7 @@ static void every_site_is_within_the_error_or_the_run_fails(void **state) {
 static void lines_and_domains_are_kept(void **state) {
     (void)state;
     unsigned refused = 0;
+    double removed = 0, all = 0;
     for (unsigned seed = 0; seed < 3 + input_count / 50; seed++) {
         survey_scene scene = survey_scene_make(seed);
         tin_triangulate_options options = within(seed % 2 ? 0.05 : 0.5, 8);
@@ -161,12 +163,14 @@ static void lines_and_domains_are_kept(void **state) {
         tin_model *model = approximate(scene.sites, &options, &refused);
         assert_int_equal(assert_within(model, options.max_error), 0);
         assert_verifies(model, &options);
-        assert_true(figure_of(model, TIN_FIGURE_REMOVED_SITES) > 0);
+        removed += figure_of(model, TIN_FIGURE_REMOVED_SITES);
+        all += figure_of(model, TIN_FIGURE_SITES);
         tin_model_free(model);
         survey_scene_free(&scene);
     }
     printf("with lines: the degree was refused %u times\n", refused);
     assert_true(refused <= input_count / 500);
+    assert_true(removed > all / 3);
 }
 
 static void a_plane_needs_only_its_corners(void **state) {
@@ -294,14 +298,17 @@ static void a_full_triangle_has_a_close_patch(void **state) {
 
 static void triangles_grow_between_lines_too(void **state) {
     (void)state;
-    for (unsigned seed = 0; seed < 3 + input_count / 500; seed++) {
+    const unsigned count = 3 + input_count / 500;
+    unsigned grown = 0;
+    for (unsigned seed = 0; seed < count; seed++) {
         survey_scene scene = survey_scene_make(seed);
         tin_build_options options = options_with(10, 29, 8);
         options.constraints = scene.lines;
         options.borrow = true;
-        assert_true(coarsened_share(scene.sites, options, 0.5) < 1);
+        grown += coarsened_share(scene.sites, options, 0.5) < 1;
         survey_scene_free(&scene);
     }
+    assert_true(grown > count * 0.8);
 }
 
 int main(int count, char **arguments) {

@@ -197,6 +197,10 @@ static void sabotage_all_paths(bool by_cancel) {
         triangulation_with(12, TIN_START_RANDOM, TIN_OPTIMIZE_RANKED, TIN_REDUCE_ADD)};
     through[2].pick = TIN_PICK_RANDOM;
     sabotage(by_cancel, LINE_AND_POINT, 20, use_triangulate, &through[0]);
+    tin_triangulate_options within = through[0];
+    within.max_error = build[1].max_error = 0.01;
+    sabotage(by_cancel, UNIFORM, 150, use_triangulate, &within);
+    sabotage(by_cancel, UNIFORM, 100, use_build, &build[1]);
     sabotage(by_cancel, UNIFORM, 60, use_triangulate, &through[1]);
     sabotage(by_cancel, LINE_AND_POINT, 20, use_triangulate, &through[2]);
 }

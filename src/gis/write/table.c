@@ -163,11 +163,24 @@ static tin_status add_own_field(const writer *w, const char *name, OGRFieldType 
     return status;
 }
 
+/* The field may be another layer's, which GDAL 3.9 seals against changes. */
+static tin_status add_dbf_copy(const writer *w, int index, const char *name) {
+    OGRFieldDefnH field = OGR_FD_GetFieldDefn(w->table->fields, index);
+    OGRFieldDefnH copy = OGR_Fld_Create(name, OGR_Fld_GetType(field));
+    OGR_Fld_SetSubType(copy, OGR_Fld_GetSubType(field));
+    OGR_Fld_SetWidth(copy, OGR_Fld_GetWidth(field));
+    OGR_Fld_SetPrecision(copy, OGR_Fld_GetPrecision(field));
+    fit_dbf_field(copy, w->sizes[index]);
+    const tin_status status = add_field(w, copy, &w->place[index]);
+    OGR_Fld_Destroy(copy);
+    return status;
+}
+
 /* A .dbf has 10 bytes for a name, and its driver would cut through a character. */
-static tin_status add_dbf_field(const writer *w, OGRFieldDefnH field, int *place) {
-    const char *name = OGR_Fld_GetNameRef(field);
+static tin_status add_dbf_field(const writer *w, int index) {
+    const char *name = OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(w->table->fields, index));
     if (is_ascii(name))
-        return add_field(w, field, place);
+        return add_dbf_copy(w, index, name);
     char cut[16] = "";
     for (int n = 0; n < 100 && (n == 0 || OGR_L_FindFieldIndex(w->layer, cut, TRUE) >= 0); n++) {
         const char *number = n ? CPLSPrintf("_%d", n) : "";
@@ -179,13 +192,7 @@ static tin_status add_dbf_field(const writer *w, OGRFieldDefnH field, int *place
     if (strcmp(cut, name) != 0)
         tin_warn(w->output->session, "%s: the field \"%s\" becomes \"%s\", to fit into 10 bytes",
                  w->output->path, name, cut);
-    OGRFieldDefnH renamed = OGR_Fld_Create(cut, OGR_Fld_GetType(field));
-    OGR_Fld_SetSubType(renamed, OGR_Fld_GetSubType(field));
-    OGR_Fld_SetWidth(renamed, OGR_Fld_GetWidth(field));
-    OGR_Fld_SetPrecision(renamed, OGR_Fld_GetPrecision(field));
-    const tin_status status = add_field(w, renamed, place);
-    OGR_Fld_Destroy(renamed);
-    return status;
+    return add_dbf_copy(w, index, cut);
 }
 
 static tin_status add_fields(writer *w) {
@@ -196,10 +203,9 @@ static tin_status add_fields(writer *w) {
         TIN_TRY(add_own_field(w, "id", OFTInteger));
     for (int i = 0; i < count; i++) {
         OGRFieldDefnH field = OGR_FD_GetFieldDefn(w->table->fields, i);
-        fit_dbf_field(field, w->sizes[i]);
         w->place[i] = -1;
         if (w->format->quirks & TIN_HAS_DBF)
-            TIN_TRY(add_dbf_field(w, field, &w->place[i]));
+            TIN_TRY(add_dbf_field(w, i));
         else if (OGR_L_TestCapability(w->layer, OLCCreateField) && w->format->mesh != TIN_DXF)
             TIN_TRY(add_field(w, field, &w->place[i]));
     }
