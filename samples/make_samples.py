@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Draws the sample files from the Jacksboro fault DEM. Needs `setup.sh samples`."""
+"""Draws samples from the Jacksboro fault DEM, and makes up a survey. Needs `setup.sh samples`."""
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +57,24 @@ def write(name: str, driver_name: str, code: int, points: Points, field: str = "
     layer.CommitTransaction()
 
 
+def write_stockpile() -> None:
+    """A heap of gravel on a sloping yard, shot along its toe and crest, and on its top and around."""
+    random = np.random.default_rng(3)
+    rows = ["point,northing,easting,elevation,code"]
+    for code, reach, rise, count in [("TOE", 1, 0, 28), ("CREST", 0.45, 6, 16), ("TOP", 0.2, 6.4, 6),
+                                     ("YARD", 1.35, 0, 18)]:
+        for i in range(count):
+            turn = 2 * np.pi * (i + random.uniform(-0.25, 0.25)) / count
+            radius = reach * (1 + 0.1 * np.sin(3 * turn) + random.uniform(-0.02, 0.02))
+            x, y = 30 * radius * np.cos(turn), 19 * radius * np.sin(turn)
+            z = 312 + 0.02 * x + 0.01 * y + rise * random.uniform(0.95, 1.05)
+            closing = " C" if i == count - 1 and code in ("TOE", "CREST") else ""
+            rows.append(f"{len(rows)},{4050000 + y:.3f},{745000 + x:.3f},{z:.3f},{code}{closing}")
+    (HERE / "stockpile.csv").write_text("\n".join(rows) + "\n")
+
+
 def main() -> None:
+    write_stockpile()
     to_utm = osr.CoordinateTransformation(reference(4269), reference(26916))
     projected = np.round(to_utm.TransformPoints(draw_cells(6000, seed=1)), 2)
     write("jacksboro.gpkg", "GPKG", 26916, projected)
