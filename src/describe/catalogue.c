@@ -48,7 +48,6 @@ static void describe_option(tin_json *json, const tin_option *option, tin_comman
     tin_json_text(json, "preset", option->preset);
     tin_json_number(json, "low", has_range ? option->low : NAN);
     tin_json_number(json, "high", has_range ? option->high : NAN);
-    tin_json_flag(json, "is_basic", option->is_basic);
     describe_choices(json, option, command);
     tin_json_close(json, '}');
 }

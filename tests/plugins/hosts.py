@@ -4,6 +4,8 @@ import json
 import re
 import shutil
 import subprocess
+import sys
+import tempfile
 import zipfile
 from pathlib import Path
 
@@ -12,10 +14,15 @@ from support import ENVIRONMENT, PROGRAM, ROOT, features, run
 
 BUILD = Path(PROGRAM).parent
 DRIVER = BUILD / "gdalplugins" / "ogr_TINSMITH.so"
-SAMPLES = ROOT / "samples" / "jacksboro.gpkg"
-LONLAT = ROOT / "samples" / "jacksboro_lonlat.shp"
+# Copies, since QGIS writes to the header of any GeoPackage that it opens.
+COPIES = tempfile.TemporaryDirectory(prefix="tinsmith-samples-")
+for sample in (ROOT / "samples").glob("jacksboro*"):
+    shutil.copy(sample, COPIES.name)
+SAMPLES = Path(COPIES.name, "jacksboro.gpkg")
+LONLAT = Path(COPIES.name, "jacksboro_lonlat.shp")
+QGIS_FOLDER = Path(sys.prefix, "bin")  # the QGIS that goes with this Python, such as conda's
 # Debian's qgis_process is a script that passes on a flag which the program refuses.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+QGIS_PROCESS = shutil.which("qgis_process.bin", path=QGIS_FOLDER) or QGIS_FOLDER / "qgis_process"
 
 
 def call(*command, env=None, code=0, says=(), **options):
@@ -47,7 +54,7 @@ def qgis_environment(home, **more):
         "XDG_CONFIG_HOME": str(home / "config"),
         "XDG_RUNTIME_DIR": str(home),
         "QT_QPA_PLATFORM": "offscreen",
-        "PATH": f"{BUILD}:/usr/bin:/bin",
+        "PATH": f"{BUILD}:{QGIS_FOLDER}:/usr/bin:/bin",
         **{name: str(value) for name, value in more.items()},
     }
 

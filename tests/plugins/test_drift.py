@@ -12,7 +12,12 @@ NOT_IN_DRIVER = TERMINAL | {"-f", "-nln", "-dsco", "-lco", "-overwrite", "-updat
 NOT_IN_QGIS = TERMINAL | {"-sql", "-a_srs", "-overwrite", "-update"}
 # The chosen layers tell these.
 NOT_IN_QGIS |= {"-layer", "--tin-layer", "--at-layer", "--at-columns"}
-NOT_IN_QGIS |= {"--domain-layer", "--breaklines-layer"}
+NOT_IN_QGIS |= {"--domain-layer", "--breaklines-layer", "--against-layer"}
+OWN = {
+    "build": "INPUT OUTPUT MESH HULL", "triangulate": "INPUT OUTPUT MESH HULL",
+    "fit": "INPUT OUTPUT HULL", "verify": "TIN INPUT HULL", "contour": "TIN OUTPUT",
+    "volume": "TIN OUTPUT", "drape": "TIN INPUT OUTPUT", "grid": "TIN OUTPUT",
+}
 COMMANDS = re.findall(r"^  tinsmith ([a-z ]+) .*\[options\]", run("--help").stdout.decode(), re.M)
 
 
@@ -100,11 +105,12 @@ def test_the_provider(processing, command):
     algorithms = [found for found in provider.algorithms() if found.name().startswith(command)]
     offered = {p.name(): p for found in algorithms for p in found.parameterDefinitions()}
     options = options_of(command)
-    operands = {"INPUT", "TIN" if command == "verify" else "OUTPUT"}
-    assert set(offered) == capitals(set(options) - NOT_IN_QGIS) | operands | {"HULL"}
-    assert offered["DUPLICATES"].options() == options["--duplicates"].split("|")
-    assert offered["ZFIELD"].parentLayerParameterName() == "INPUT"
+    assert set(offered) == capitals(set(options) - NOT_IN_QGIS) | set(OWN[command].split())
+    if "--duplicates" in options:
+        assert offered["DUPLICATES"].options() == options["--duplicates"].split("|")
     advanced = QgsProcessingParameterDefinition.FlagAdvanced
-    assert offered["THREADS"].flags() & advanced and not offered["ZFIELD"].flags() & advanced
+    assert offered["THREADS"].flags() & advanced
     for algorithm in algorithms:
+        first = [p for p in algorithm.parameterDefinitions() if not p.flags() & advanced]
+        assert 2 <= sum(not p.isDestination() for p in first) <= 6
         assert f"`tinsmith:{algorithm.name()}`" in (ROOT / "docs" / "qgis.md").read_text()

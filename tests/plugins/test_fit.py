@@ -39,6 +39,14 @@ def test_gives_the_programs_raster(processing, samples, parameters, arguments):
     assert cells_of("dem.tif") == cells_of("expected.tif")
 
 
+def test_an_extent_keeps_its_crs_where_the_program_chooses_the_rasters(processing):
+    given = {"INPUT": str(LONLAT), "TE": "-84.3,-84.1,36.5,36.7 [EPSG:4269]", "TS": 20}
+    processing.run("tinsmith:fit", {**given, "OUTPUT": "dem.tif"})
+    run("fit", LONLAT, "expected.tif", "-te", -84.3, 36.5, -84.1, 36.7, "-te_srs=EPSG:4269",
+        "-ts", 20, 20)
+    assert cells_of("dem.tif") == cells_of("expected.tif")
+
+
 def test_matches_a_raster_and_lists_outliers(processing):
     points = [(x, y, 90 if i == 7 else 10) for i, (x, y, _) in enumerate(scatter(400))]
     run("fit", write_layer("in.gpkg", as_wkt(points)), "other.tif", "-ts", 9, 7, "--outliers=drop")
@@ -78,7 +86,6 @@ def test_selected_points_get_their_heights(processing, samples):
     [
         ({"TR": "1 2 3"}, "one or two numbers"),
         ({"TR": "2,5"}, 'takes a number, not "2,5"'),
-        ({"TE": "-84.3,-84.1,36.5,36.7 [EPSG:4269]"}, r"\(TE\) needs .* \(T_SRS\)"),
     ],
 )
 def test_bad_grids(processing, parameters, words):

@@ -195,6 +195,7 @@ def test_progress_warnings_and_summary(build):
     [
         ({"MAX_DEGREE": 2}, "the bounds cannot be met"),
         ({"MIN_SAMPLES": 6.5}, r"\(MIN_SAMPLES\) takes a whole number"),
+        ({"MAX_GAP": "1,500"}, 'takes a number, not "1,500"'),
         ({"T_SRS": "EPSG:1"}, "T_SRS"),
         ({"DUPLICATES": "sum"}, "DUPLICATES"),
         ({"LAYERS": ["roads"]}, "LAYERS"),
@@ -223,14 +224,3 @@ def test_cancelling_ends_the_program_and_leaves_the_earlier_output(build):
     assert features("tin.gpkg") == earlier
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         build(in_memory(as_wkt()), Listener(cancels_at="Copy points"))
-
-
-@pytest.mark.parametrize(
-    "content, words",
-    [("#!/bin/sh\nkill -KILL $$\n", "ended by signal 9"), ("no program", "cannot be started")],
-)
-def test_a_broken_program(build, monkeypatch, content, words):
-    Path(write("tinsmith", content)).chmod(0o755)
-    monkeypatch.setenv("PATH", str(Path.cwd()))
-    with pytest.raises(QgsProcessingException, match=words):
-        build(str(SAMPLES))

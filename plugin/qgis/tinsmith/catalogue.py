@@ -17,7 +17,6 @@ class Option:
     preset: str | None
     low: float | None
     high: float | None
-    is_basic: bool
     choices: list[str]
 
     @property
@@ -39,4 +38,5 @@ def reword(text: str) -> str:
         option = _BY_FLAG.get(word[0])
         return f"“{option.label}” ({option.name})" if option else word[0]
 
+    text = re.sub(r": tinsmith [a-z]+ --.*", "", text)  # a command to try is for a terminal
     return re.sub(r"(?<![^\s(])--?[a-z][a-z_-]*", rename, text)

@@ -2,6 +2,10 @@
 each geometry to its layer's type, and would fail on a field called fid with repeated values."""
 from __future__ import annotations
 
+from dataclasses import dataclass
+from itertools import islice
+from typing import Iterable
+
 from osgeo import gdal, ogr, osr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -9,9 +13,9 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsField,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsWkbTypes,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
@@ -39,47 +43,110 @@ def field_type(field: QgsField) -> int:
     return ogr.OFTReal if field.isNumeric() else ogr.OFTString
 
 
-def create_layer(dataset: ogr.DataSource, source: QgsProcessingFeatureSource) -> ogr.Layer:
-    crs = osr.SpatialReference(wkt_of(source.sourceCrs())) if source.sourceCrs().isValid() else None
-    is_table = source.wkbType() == QgsWkbTypes.Type.NoGeometry
-    shape = ogr.wkbNone if is_table else ogr.wkbUnknown
-    layer = dataset.CreateLayer("features", crs, shape, LAYER_OPTIONS)
-    require(layer is not None)
-    for field in source.fields():
-        definition = ogr.FieldDefn(field.name(), field_type(field))
-        require(layer.CreateField(definition) == ogr.OGRERR_NONE)
-    return layer
+@dataclass
+class Part:
+    """Which features of a layer count."""
+
+    is_selection: bool = False
+    limit: int = -1
+    expression: str = ""
 
 
-def add_feature(layer: ogr.Layer, feature: QgsFeature) -> None:
-    """It keeps its id, which messages and src_fid cite."""
-    row = ogr.Feature(layer.GetLayerDefn())
-    row.SetFID(feature.id())
-    if feature.hasGeometry():
-        row.SetGeometryDirectly(ogr.CreateGeometryFromWkb(bytes(feature.geometry().asWkb())))
-    for index, value in enumerate(feature.attributes()):
-        if isinstance(value, (QDate, QDateTime, QTime)):
-            value = value.toString(Qt.DateFormat.ISODate)
-        if isinstance(value, (int, float, str)):
-            row.SetField(index, int(value) if isinstance(value, bool) else value)
-    require(layer.CreateFeature(row) == ogr.OGRERR_NONE)
+class Copy:
+    """Made in the layer's thread, where it takes a snapshot that any thread may then write.
 
+    With `height`, that field becomes the Z. The other fields are then left out unless
+    `keeps_fields`, lest one of them be taken for the height where all Z are 0."""
 
-def write(source: QgsProcessingFeatureSource, path: str, feedback: QgsProcessingFeedback) -> None:
-    feedback.setProgressText(f"Copy {source.sourceName()}")
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    total = source.featureCount()
-    try:
-        dataset = ogr.GetDriverByName("GPKG").CreateDataSource(path)
-        require(dataset is not None)
-        layer = create_layer(dataset, source)
-        require(layer.StartTransaction() == ogr.OGRERR_NONE)
-        for done, feature in enumerate(source.getFeatures(QgsFeatureRequest(), unchecked)):
-            check_cancel(feedback)
-            add_feature(layer, feature)
-            if total > 0:
-                feedback.setProgress(100 * done // total)
-        require(layer.CommitTransaction() == ogr.OGRERR_NONE)
-    except RuntimeError as error:
-        message = f"{source.sourceName()} cannot be copied to {path}: {error}"
-        raise QgsProcessingException(message) from None
+    def __init__(
+        self, layer: QgsVectorLayer, part: Part, path: str, height: str = "",
+        keeps_fields: bool = True
+    ) -> None:
+        self.path = path
+        self.name = layer.name()
+        self.source = QgsVectorLayerFeatureSource(layer)
+        self.crs = wkt_of(layer.crs()) if layer.crs().isValid() else ""
+        self.is_spatial = layer.isSpatial()
+        self.selection = set(layer.selectedFeatureIds()) if part.is_selection else None
+        self.total = layer.featureCount() if self.selection is None else len(self.selection)
+        self.limit = part.limit if part.limit >= 0 else None
+        self.request = QgsFeatureRequest()
+        if part.expression:
+            self.request.setFilterExpression(part.expression)
+            self.request.setExpressionContext(layer.createExpressionContext())
+        elif self.selection is not None:
+            self.request.setFilterFids(list(self.selection))
+            self.request.addOrderBy("$id")
+        fields = layer.fields()
+        self.height = fields.lookupField(height) if height else None
+        if self.height == -1:
+            raise QgsProcessingException(f"{self.name} has no field {height}.")
+        if height and not self.is_spatial:
+            raise QgsProcessingException(
+                f"{self.name} has no geometry. Load it as points to give it a height of its own."
+            )
+        self.columns = [(i, each.name(), field_type(each)) for i, each in enumerate(fields)]
+        if self.height is not None and not keeps_fields:
+            self.columns = [(self.height, "z", self.columns[self.height][2])]
+
+    def features(self) -> Iterable[QgsFeature]:
+        found = self.source.getFeatures(self.request)
+        if self.selection is not None:
+            found = (feature for feature in found if feature.id() in self.selection)
+        return islice(found, self.limit)
+
+    def create_layer(self, dataset: gdal.Dataset) -> ogr.Layer:
+        crs = osr.SpatialReference(self.crs) if self.crs else None
+        shape = ogr.wkbUnknown if self.is_spatial else ogr.wkbNone
+        layer = dataset.CreateLayer("features", crs, shape, LAYER_OPTIONS)
+        require(layer is not None)
+        for _, name, kind in self.columns:
+            require(layer.CreateField(ogr.FieldDefn(name, kind)) == ogr.OGRERR_NONE)
+        return layer
+
+    def shape_of(self, feature: QgsFeature) -> ogr.Geometry:
+        geometry = feature.geometry()
+        if self.height is not None:
+            geometry.get().dropZValue()
+            value = feature[self.height]
+            if isinstance(value, (int, float)) or (isinstance(value, str) and value.strip()):
+                try:
+                    geometry.get().addZValue(float(value))
+                except ValueError:
+                    raise QgsProcessingException(
+                        f'Feature {feature.id()} of {self.name} has the height "{value}". Among '
+                        "several layers, a height must be a number or plain digits, such as 12.5."
+                    ) from None
+        return ogr.CreateGeometryFromWkb(bytes(geometry.asWkb()))
+
+    def add_feature(self, layer: ogr.Layer, feature: QgsFeature) -> None:
+        """It keeps its id, which messages and src_fid cite."""
+        row = ogr.Feature(layer.GetLayerDefn())
+        row.SetFID(feature.id())
+        if feature.hasGeometry():
+            row.SetGeometryDirectly(self.shape_of(feature))
+        values = feature.attributes()
+        for place, (index, _, _) in enumerate(self.columns):
+            value = values[index]
+            if isinstance(value, (QDate, QDateTime, QTime)):
+                value = value.toString(Qt.DateFormat.ISODate)
+            if isinstance(value, (int, float, str)):
+                row.SetField(place, int(value) if isinstance(value, bool) else value)
+        require(layer.CreateFeature(row) == ogr.OGRERR_NONE)
+
+    def write(self, feedback: QgsProcessingFeedback) -> None:
+        feedback.setProgressText(f"Copy {self.name}")
+        try:
+            dataset = gdal.GetDriverByName("GPKG").Create(self.path, 0, 0, 0, gdal.GDT_Unknown)
+            require(dataset is not None)
+            layer = self.create_layer(dataset)
+            require(layer.StartTransaction() == ogr.OGRERR_NONE)
+            for done, feature in enumerate(self.features()):
+                check_cancel(feedback)
+                self.add_feature(layer, feature)
+                if self.total > 0:
+                    feedback.setProgress(100 * done // self.total)
+            require(layer.CommitTransaction() == ogr.OGRERR_NONE)
+        except RuntimeError as error:
+            message = f"{self.name} cannot be copied to {self.path}: {error}"
+            raise QgsProcessingException(message) from None

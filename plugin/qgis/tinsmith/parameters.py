@@ -17,17 +17,19 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
-    QgsProcessingParameterVectorDestination,
 )
 
-from . import sources
+from . import rows, sources
 from .catalogue import Option, reword
 from .copies import wkt_of
-from .sources import Run
+from .outputs import Destination
+from .run import Run
+from .threads import in_thread_of
+from .versions import with_widget
 
 Types = QgsProcessing.SourceType
 TIN_TYPES = [Types.TypeVectorPolygon, Types.TypeMesh]
-LARGEST_INTEGER = 2**31 - 2  # a spin box holds an int, and needs one value more for "not set"
+LARGEST_INTEGER = 2**31 - 1
 
 
 def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
@@ -58,8 +60,11 @@ class Text:
         option = self.option
         default = f" (default: {option.preset})" if option.preset and shows_default else ""
         parameter = self.create(option.label + default)
-        parameter.setHelp(reword(option.help[0].upper() + option.help[1:]) + ".")
-        return parameter if option.is_basic else advanced(parameter)
+        parameter.setHelp(self.help())
+        return parameter
+
+    def help(self) -> str:
+        return reword(self.option.help[0].upper() + self.option.help[1:]) + "."
 
     def companions(self) -> list[QgsProcessingParameterDefinition]:
         """Further parameters that this option needs."""
@@ -67,11 +72,26 @@ class Text:
 
 
 class Field(Text):
+    """rows.py passes it on, with the heights of the single layers."""
+
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
         parent = self.name.removesuffix("ZFIELD").rstrip("_") or "INPUT"
+        if parent == "INPUT":
+            caption += " of layers that are given none"
         return QgsProcessingParameterField(
             self.name, caption, parentLayerParameterName=parent, optional=True
         )
+
+    def arguments(self, run: Run) -> list[str]:
+        return []
+
+
+class Levels(Text):
+    def create(self, caption: str) -> QgsProcessingParameterDefinition:
+        return super().create(f"{caption}, between blanks")
+
+    def values(self, run: Run) -> list[str]:
+        return run.get("String", self.name).split()
 
 
 class Pairs(Text):
@@ -84,8 +104,10 @@ class Pairs(Text):
 
 
 class Flag(Text):
+    """Optional, or a model that was saved before the flag existed would count as broken."""
+
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterBoolean(self.name, caption, defaultValue=False)
+        return QgsProcessingParameterBoolean(self.name, caption, False, optional=True)
 
     def arguments(self, run: Run) -> list[str]:
         return [self.option.flag] if run.get("Boolean", self.name) else []
@@ -103,9 +125,14 @@ class Number(Text):
             parameter.setMaximum(min(option.high, LARGEST_INTEGER) if is_whole else option.high)
         return parameter
 
+    def define(self, shows_default: bool) -> QgsProcessingParameterDefinition:
+        preset = self.option.preset if shows_default else None
+        return with_widget(super().define(False), "number", f"Default: {preset}" if preset else "")
+
     def values(self, run: Run) -> list[str]:
-        if not run.get("String", self.name):
-            return []
+        text = run.get("String", self.name)
+        if not text or "," in text:  # Qt would read 1,500 as 1500; the program refuses it
+            return super().values(run)
         return [repr(run.get("Double", self.name)).removesuffix(".0")]
 
 
@@ -125,11 +152,15 @@ class Choice(Text):
 
 class Layers(Choice):
     def chosen(self, run: Run) -> list[str]:
-        return run.get("EnumStrings", self.name) if run.parameters.get(self.name) else []
+        return run.get("EnumStrings", self.name) if run.has(self.name) else []
 
     def values(self, run: Run) -> list[str]:
         chosen = self.chosen(run)
         return [",".join(chosen)] if chosen else []
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    return crs.authid() if crs.authid().startswith("EPSG:") else wkt_of(crs)
 
 
 class Crs(Text):
@@ -140,7 +171,7 @@ class Crs(Text):
         crs = run.get("Crs", self.name)
         if not crs.isValid():
             return super().values(run)  # so that the program refuses it, or knows better
-        return [crs.authid() if crs.authid().startswith("EPSG:") else wkt_of(crs)]
+        return [crs_text(crs)]
 
 
 class Box(Text):
@@ -149,10 +180,14 @@ class Box(Text):
 
     def crs(self, run: Run) -> QgsCoordinateReferenceSystem:
         assigned = run.get("Crs", "S_SRS")
-        return assigned if assigned.isValid() else sources.crs_of(run, "INPUT")
+        if assigned.isValid():
+            return assigned
+        if not run.has("INPUT"):
+            return sources.crs_of(sources.resolve(run.parameters.get("TIN"), run.context))
+        return sources.crs_of(rows.sample_rows(run)[0].source(run.context))
 
     def arguments(self, run: Run) -> list[str]:
-        if not run.parameters.get(self.name):
+        if not run.has(self.name):
             return []
         box = run.get("Extent", self.name, self.crs(run))
         corners = (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
@@ -160,18 +195,26 @@ class Box(Text):
 
 
 class Window(Box):
-    """A box in the CRS of the result, unless another is named for it."""
+    """A box in the CRS of the result, unless another is named for it. Where that is not known
+    before the run, as for longitude and latitude or a LAS file, the box brings its own."""
 
     def crs(self, run: Run) -> QgsCoordinateReferenceSystem:
         for name in ("TE_SRS", "T_SRS"):
             if run.get("Crs", name).isValid():
                 return run.get("Crs", name)
-        tin = run.get("Layer", "TIN")
-        source = super().crs(run) if tin is None else tin.crs()
-        if source.isGeographic():
-            message = "With samples in longitude and latitude, -te needs -t_srs to be set too."
-            raise QgsProcessingException(reword(message))
-        return source
+        if run.has("TIN") and run.has("INPUT"):
+            known = sources.crs_of(sources.resolve(run.parameters["TIN"], run.context))
+        else:
+            known = super().crs(run)
+        is_settled = known.isValid() and not known.isGeographic()
+        own = run.get("ExtentCrs", self.name)
+        return known if is_settled or not own.isValid() else own
+
+    def arguments(self, run: Run) -> list[str]:
+        box = super().arguments(run)
+        if not box or run.has("TE_SRS") or not self.crs(run).isValid():
+            return box
+        return [*box, f"-te_srs={crs_text(self.crs(run))}"]
 
 
 class Pair(Text):
@@ -187,13 +230,18 @@ class Pair(Text):
         return [self.option.flag, numbers[0], numbers[-1]] if numbers else []
 
 
+class CellSize(Pair):
+    def create(self, caption: str) -> QgsProcessingParameterDefinition:
+        return with_widget(Text.create(self, caption), "cells", "Automatic")
+
+
 class Points(Text):
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFeatureSource(self.name, caption, [Types.TypeVectorPoint])
 
     def arguments(self, run: Run) -> list[str]:
-        points = sources.dataset(run, self.name)
-        return [f"--at={points.path}", *points.layer_argument("--at-layer")]
+        points = sources.features(run, self.name)
+        return [f"--at={points.paths[0]}", *points.layer_argument("--at-layer")]
 
 
 class Lines(Text):
@@ -203,11 +251,20 @@ class Lines(Text):
         return QgsProcessingParameterFeatureSource(self.name, caption, self.types, optional=True)
 
     def arguments(self, run: Run) -> list[str]:
-        if not run.parameters.get(self.name):
+        if not run.has(self.name):
             return []
-        lines = sources.dataset(run, self.name)
+        lines = sources.features(run, self.name)
         flag = self.option.flag
-        return [f"{flag}={lines.path}", *lines.layer_argument(f"{flag}-layer")]
+        return [f"{flag}={lines.paths[0]}", *lines.layer_argument(f"{flag}-layer")]
+
+
+class Breaklines(Lines):
+    def arguments(self, run: Run) -> list[str]:
+        return rows.breaklines(run)
+
+
+class Polygons(Lines):
+    types = [Types.TypeVectorPolygon]
 
 
 class Domain(Lines):
@@ -218,14 +275,15 @@ class Domain(Lines):
         return isinstance(value, str) and value.lower() in ("auto", "hull")
 
     def companions(self) -> list[QgsProcessingParameterDefinition]:
-        hull = QgsProcessingParameterBoolean("HULL", "Leave no void open", defaultValue=False)
-        return [advanced(hull)]
+        hull = QgsProcessingParameterBoolean("HULL", "Leave no void open", False, optional=True)
+        hull.setHelp("Fill the samples' whole convex hull, however wide its voids are.")
+        return [hull]
 
     def arguments(self, run: Run) -> list[str]:
         value = run.parameters.get(self.name)
         if not run.get("Boolean", "HULL"):
             return [f"--domain={value}"] if self.is_word(value) else super().arguments(run)
-        if value:
+        if run.has(self.name):
             raise QgsProcessingException(reword("Set --domain or “Leave no void open”, not both."))
         return ["--domain=hull"]
 
@@ -235,10 +293,11 @@ class Tin(Text):
         return QgsProcessingParameterMapLayer(self.name, caption, optional=True, types=TIN_TYPES)
 
     def arguments(self, run: Run) -> list[str]:
-        if not run.parameters.get(self.name):
+        if not run.has(self.name):
             return []
         tin = sources.tin(run, self.name)
-        return [f"--tin={tin.path}", *tin.layer_argument("--tin-layer")]
+        flag = self.option.flag
+        return [f"{flag}={tin.paths[0]}", *tin.layer_argument(f"{flag}-layer")]
 
 
 class Raster(Text):
@@ -246,35 +305,41 @@ class Raster(Text):
         return QgsProcessingParameterRasterLayer(self.name, caption, optional=True)
 
     def values(self, run: Run) -> list[str]:
-        if not run.parameters.get(self.name):
+        if not run.has(self.name):
             return []
         layer = run.get("RasterLayer", self.name)
         if layer is None or layer.providerType() != "gdal":
             raise QgsProcessingException(reword(f"{self.option.flag} takes a raster file."))
-        return [layer.source()]
+        return [in_thread_of(layer, layer.source)]
 
 
 class Report(Text):
+    def __init__(self, option: Option, is_usual: bool = False) -> None:
+        super().__init__(option)
+        self.is_usual = is_usual
+
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
         kinds = sorted(form.removeprefix("FILE.") for form in self.option.argument.split("|"))
         filters = ";;".join(f"{kind.upper()} files (*.{kind})" for kind in kinds)
         return QgsProcessingParameterFileDestination(
-            self.name, caption, filters, optional=True, createByDefault=False
+            self.name, caption, filters, optional=True, createByDefault=self.is_usual
         )
 
     def values(self, run: Run) -> list[str]:
         path = run.get("FileOutput", self.name)
-        return [path] if path else []
+        if not path:
+            return []
+        run.outputs[self.name] = path
+        return [path]
 
 
-class ListedPoints(Report):
+class ListedPoints(Text):
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterVectorDestination(
-            self.name, caption, Types.TypeVectorPoint, optional=True, createByDefault=False
-        )
+        return Destination(self.name, caption, Types.TypeVectorPoint, is_optional=True)
 
     def values(self, run: Run) -> list[str]:
-        return [run.get("OutputLayer", self.name)] if run.parameters.get(self.name) else []
+        path = run.output(self.name)
+        return [path] if path else []
 
 
 BY_FLAG = {
@@ -286,7 +351,10 @@ BY_FLAG = {
     "--report": Report,
     "--outliers-file": ListedPoints,
     "--domain": Domain,
-    "--breaklines": Lines,
+    "--breaklines": Breaklines,
+    "--against": Tin,
+    "-tr": CellSize,
+    "-fl": Levels,
     "--breaklines-zfield": Field,
 }
 BY_KIND = {

@@ -1,44 +1,27 @@
-"""Finds the tinsmith program, runs it, and passes on what it says."""
+"""Runs the tinsmith program, and passes on what it says."""
 from __future__ import annotations
 
 import os
+import queue
 import re
-import selectors
 import shlex
-import shutil
 import subprocess
+import sys
+import threading
 from dataclasses import dataclass, field
+from typing import IO, Callable
 
-from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from .catalogue import reword
+from .locate import Program
 
-SETTING = "TINSMITH_PROGRAM"
-WHERE_TO_SET = "Settings > Options > Processing > Providers > tinsmith"
 EXIT_BOUND = 3
 POLL_SECONDS = 0.1
 CLEAN_UP_SECONDS = 10
 
 MESSAGE = re.compile(r"tinsmith: (?:(warning|error): )?(.*)")
 PROGRESS = re.compile(r"([A-Za-z][A-Za-z -]*?)((?: \d+%)+)")
-
-
-def find() -> str:
-    chosen = ProcessingConfig.getSetting(SETTING)
-    found = shutil.which(chosen or "tinsmith")
-    if found:
-        return found
-    if chosen:
-        raise QgsProcessingException(
-            f"{chosen} is not a program that can be run. Correct or empty it in {WHERE_TO_SET}."
-        )
-    raise QgsProcessingException(
-        "The tinsmith program is not on the PATH. Install its Debian package "
-        "(sudo apt install ./tinsmith_*.deb), or build and install it from its source "
-        "(cmake -S . -B build && cmake --build build && sudo cmake --install build). "
-        f"If it is installed elsewhere, choose it in {WHERE_TO_SET}."
-    )
 
 
 @dataclass
@@ -54,7 +37,7 @@ class Log:
     def take(self, data: bytes) -> None:
         *lines, self.unfinished = (self.unfinished + data).split(b"\n")
         for line in lines:
-            text = line.decode(errors="replace")
+            text = line.decode(errors="replace").rstrip("\r")
             if not self.show_progress(text):
                 self.show_message(text)
             self.steps_shown = 0
@@ -85,8 +68,11 @@ class Log:
             self.feedback.pushInfo(reword(message[2]))
 
 
-class BoundError(QgsProcessingException):
-    """A bound cannot be met, or is broken."""
+@dataclass
+class Outcome:
+    code: int
+    output: str
+    error: str
 
 
 def check_cancel(feedback: QgsProcessingFeedback) -> None:
@@ -94,56 +80,75 @@ def check_cancel(feedback: QgsProcessingFeedback) -> None:
         raise QgsProcessingException("Cancelled; nothing was written.")
 
 
-def follow(process: subprocess.Popen[bytes], log: Log) -> str:
-    """Returns standard output, once the program has ended or the user has cancelled."""
-    assert process.stdout and process.stderr
+def follow(process: subprocess.Popen[bytes], log: Log, feedback: QgsProcessingFeedback) -> str:
+    """Returns standard output, once the program has ended or the user has cancelled. Windows
+    cannot wait on pipes, so each has a thread."""
+    pieces: queue.SimpleQueue[tuple[Callable[[bytes], None], bytes]] = queue.SimpleQueue()
+
+    def drain(pipe: IO[bytes], take: Callable[[bytes], None]) -> None:
+        with pipe:
+            while data := os.read(pipe.fileno(), 65536):
+                pieces.put((take, data))
+        pieces.put((take, b""))
+
     output = bytearray()
-    with selectors.DefaultSelector() as pipes:
-        pipes.register(process.stdout, selectors.EVENT_READ, output.extend)
-        pipes.register(process.stderr, selectors.EVENT_READ, log.take)
-        while pipes.get_map() and not log.feedback.isCanceled():
-            for pipe, _ in pipes.select(POLL_SECONDS):
-                data = os.read(pipe.fd, 65536)
-                if data:
-                    pipe.data(data)
-                else:
-                    pipes.unregister(pipe.fileobj)
-        if not pipes.get_map():
-            process.wait()
+    pipes = [(process.stdout, output.extend), (process.stderr, log.take)]
+    for pipe in pipes:
+        threading.Thread(target=drain, args=pipe, daemon=True).start()
+    still_open = len(pipes)
+    while still_open and not feedback.isCanceled():
+        try:
+            take, data = pieces.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            continue
+        take(data)
+        still_open -= not data
+    if not still_open:
+        process.wait()
     return output.decode(errors="replace")
 
 
 def stop(process: subprocess.Popen[bytes]) -> None:
-    """SIGTERM lets the program remove what it has half written."""
-    process.terminate()
+    """At the end of its input the program removes what it has half written. Unlike a signal, that
+    works on Windows too, and when QGIS crashes."""
+    if process.stdin:
+        process.stdin.close()
     try:
-        process.communicate(timeout=CLEAN_UP_SECONDS)
+        process.wait(CLEAN_UP_SECONDS)
     except subprocess.TimeoutExpired:
         process.kill()
+        process.wait()
 
 
-def run(command: list[str], feedback: QgsProcessingFeedback) -> None:
-    feedback.pushCommandInfo(shlex.join(command))
-    log = Log(feedback)
+def run(
+    program: Program, arguments: list[str], feedback: QgsProcessingFeedback, is_silent: bool = False
+) -> Outcome:
+    """Raises, unless the program succeeds or finds a bound broken."""
+    check_cancel(feedback)
+    command = program.command(arguments)
+    log = Log(QgsProcessingFeedback(False) if is_silent else feedback)
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    log.feedback.pushCommandInfo(join(command))
+    options = program.start_options()
+    options["env"]["TINSMITH_WATCH_STDIN"] = "1"
+    pipe = subprocess.PIPE
     try:
-        process = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE
-        )
+        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, **options)
     except (OSError, ValueError) as error:
-        raise QgsProcessingException(f"{command[0]} cannot be started: {error}") from None
-    with process:
-        try:
-            summary = follow(process, log)
-        finally:
-            if process.poll() is None:
-                stop(process)
-    for line in summary.splitlines():
-        feedback.pushConsoleInfo(reword(line))
+        raise QgsProcessingException(f"{program.path} cannot be started: {error}") from None
+    try:
+        output = follow(process, log, feedback)
+    finally:
+        stop(process)
+    for line in [] if "--json" in arguments else output.splitlines():
+        log.feedback.pushConsoleInfo(reword(line))
     code = process.returncode
     if code == 0:
-        feedback.setProgress(100)
-        return
+        log.feedback.setProgress(100)
+        return Outcome(code, output, "")
     check_cancel(feedback)
     ending = f"was ended by signal {-code}" if code < 0 else f"ended with exit code {code}"
-    failure = BoundError if code == EXIT_BOUND else QgsProcessingException
-    raise failure("\n".join(log.errors) or f"{command[0]} {ending}.")
+    message = "\n".join(log.errors) or f"{program.path} {ending}."
+    if code != EXIT_BOUND:
+        raise QgsProcessingException(message)
+    return Outcome(code, output, message)

@@ -4,11 +4,10 @@ from __future__ import annotations
 from pathlib import Path
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import QgsProcessingProvider, QgsVectorFileWriter
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from . import catalogue, program, results
-from .algorithms import ALGORITHMS
+from . import catalogue, locate, making, outputs, using
 
 
 class Provider(QgsProcessingProvider):
@@ -29,19 +28,24 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         ProcessingConfig.settingIcons[self.name()] = self.icon()
-        caption = "The tinsmith program (empty: search the PATH)"
-        setting = Setting(self.name(), program.SETTING, caption, "", valuetype=Setting.FILE)
+        caption = "The tinsmith program (empty: look for it)"
+        setting = Setting(self.name(), locate.SETTING, caption, "", valuetype=Setting.FILE)
         ProcessingConfig.addSetting(setting)
         setting.read()
         self.refreshAlgorithms()
         return True
 
     def unload(self) -> None:
-        ProcessingConfig.removeSetting(program.SETTING)
+        ProcessingConfig.removeSetting(locate.SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
+        for algorithm in (*making.ALGORITHMS, *using.ALGORITHMS):
             self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for path in sorted(Path(__file__).parent.glob("*.model3")):
+                model = QgsProcessingModelAlgorithm()
+                if model.fromFile(str(path)):
+                    self.addAlgorithm(model)
 
     def supportsNonFileBasedOutput(self) -> bool:
         return False
@@ -50,5 +54,17 @@ class Provider(QgsProcessingProvider):
         return "gpkg"
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
-        extensions = [*QgsVectorFileWriter.supportedFormatExtensions(), *results.MESH_FILES]
-        return list(dict.fromkeys(extensions))
+        return [*outputs.available({**outputs.DRAWINGS, **outputs.TABLES}), *outputs.MESH_FILES]
+
+    def supportedOutputTableExtensions(self) -> list[str]:
+        return list(outputs.available(outputs.TABLES))
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return list(outputs.available(outputs.RASTERS))
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks this instead."""
+        return [(outputs.RASTERS[ending], ending) for ending in outputs.available(outputs.RASTERS)]
