@@ -5,7 +5,8 @@
 #                       cross, clean-system
 set -euo pipefail
 
-packages=(build-essential cmake ninja-build pkg-config libgdal-dev libproj-dev libgeos-dev zlib1g-dev)
+packages=(build-essential cmake ninja-build pkg-config libgdal-dev libproj-dev libgeos-dev)
+packages+=(libsqlite3-dev zlib1g-dev)
 for group in "$@"; do
     case $group in
     test)

@@ -7,7 +7,7 @@ from pathlib import Path
 LAYER = "base/platform"
 ISO_HEADERS = """assert ctype errno fenv float inttypes limits locale math setjmp stdalign stdarg
     stdatomic stdbool stddef stdint stdio stdlib string wchar wctype""".split()
-OTHER_HEADERS = r"(cpl_|gdal|ogr|proj|geos_c|zlib|\w+intrin|arm_neon).*"
+OTHER_HEADERS = r"(cpl_|gdal|ogr|proj|geos_c|sqlite3|zlib|\w+intrin|arm_neon).*"
 # These take a path in the code page of Windows, or an offset of 32 bits there.
 UNPORTABLE = {"fopen", "freopen", "remove", "rename", "tmpfile", "tmpnam", "fseek", "ftell"}
 CALL = r"(?<![\w.>])(\w+) ?\("

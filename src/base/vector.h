@@ -9,6 +9,17 @@
 /* For a function whose sizes are constants at its calls, which lets the compiler unroll it. */
 #define TIN_INLINED static inline __attribute__((always_inline))
 
+#define TIN_LANES 8
+typedef float tin_lanes
+    __attribute__((vector_size(TIN_LANES * sizeof(float)), aligned(4), may_alias));
+typedef int32_t tin_masks __attribute__((vector_size(TIN_LANES * sizeof(float)), aligned(4)));
+
+TIN_INLINED bool tin_any_lane(const tin_masks *masks) {
+    uint64_t pair[TIN_LANES / 2];
+    memcpy(pair, masks, sizeof pair);
+    return (pair[0] | pair[1] | pair[2] | pair[3]) != 0;
+}
+
 /* Tests narrow this. */
 #ifndef TIN_WIDEST_VECTOR_BITS
 #define TIN_WIDEST_VECTOR_BITS 512

@@ -2,7 +2,8 @@
 
 /* Where an extension has several drivers, the one named here wins. */
 static const tin_format known[] = {
-    {"GPKG", "gpkg", TIN_IS_EXACT | TIN_HOLDS_METADATA | TIN_NEEDS_A_CRS | TIN_READS_IN_BATCHES,
+    {"GPKG", "gpkg",
+     TIN_IS_EXACT | TIN_HOLDS_METADATA | TIN_NEEDS_A_CRS | TIN_READS_IN_BATCHES | TIN_IS_GEOPACKAGE,
      .layering = TIN_CONTAINER},
     {"ESRI Shapefile", "shp", TIN_IS_EXACT | TIN_MAY_BE_FOLDER | TIN_HAS_DBF,
      .companions = "dbf shx prj cpg qix sbn sbx qpj"},

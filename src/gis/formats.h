@@ -40,7 +40,8 @@ typedef enum tin_quirk {
     TIN_IS_LONLAT = 1 << 17, /* the driver converts x and y to WGS 84, but not Z to metres */
     TIN_ALTITUDE_BY_FIELD = 1 << 18, /* viewers of these two drape it, unless told otherwise */
     TIN_ALTITUDE_BY_OPTION = 1 << 19,
-    TIN_HOLDS_ONE_CODE = 1 << 20 /* as its CRS; a compound one seldom has any */
+    TIN_HOLDS_ONE_CODE = 1 << 20, /* as its CRS; a compound one seldom has any */
+    TIN_IS_GEOPACKAGE = 1 << 21   /* so a TIN's rows can go in without the driver */
 } tin_quirk;
 
 typedef struct tin_format {

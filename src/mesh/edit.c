@@ -34,8 +34,8 @@ static bool save_triangle(tin_edit *edit, uint32_t t) {
     return true;
 }
 
-static bool save_star(tin_edit *edit, uint32_t v) {
-    TIN_FOR_SPOKES (e, edit->mesh, v)
+bool tin_edit_take_star(tin_edit *edit, uint32_t vertex) {
+    TIN_FOR_SPOKES (e, edit->mesh, vertex)
         if (!save_triangle(edit, e / 3))
             return false;
     return true;
@@ -101,7 +101,7 @@ static bool take_spares(tin_edit *edit, uint32_t count, uint32_t *vertex, uint32
 }
 
 bool tin_edit_move(tin_edit *edit, uint32_t vertex, tin_point to) {
-    return save_star(edit, vertex) && place(edit, vertex, to);
+    return tin_edit_take_star(edit, vertex) && place(edit, vertex, to);
 }
 
 bool tin_edit_flip(tin_edit *edit, uint32_t edge) {
@@ -133,8 +133,8 @@ bool tin_edit_split_triangle(tin_edit *edit, uint32_t triangle, tin_point at) {
 bool tin_edit_collapse(tin_edit *edit, uint32_t edge, tin_point at) {
     tin_mesh *mesh = edit->mesh;
     const uint32_t target = tin_mesh_target(mesh, edge);
-    if (!save_both_sides(edit, edge) || !save_star(edit, mesh->origin[edge]) ||
-        !save_star(edit, target) || !tin_mesh_can_collapse(mesh, edge))
+    if (!save_both_sides(edit, edge) || !tin_edit_take_star(edit, mesh->origin[edge]) ||
+        !tin_edit_take_star(edit, target) || !tin_mesh_can_collapse(mesh, edge))
         return false;
     tin_mesh_collapse(mesh, edge);
     return place(edit, target, at);

@@ -51,6 +51,9 @@ static inline bool tin_edit_owns(const tin_edit *edit, uint32_t vertex) {
 /* Whether the editor owns the vertex and all its neighbours. */
 bool tin_edit_owns_star(const tin_edit *edit, uint32_t vertex);
 
+/* Saves the triangles about a vertex, as a move would. */
+bool tin_edit_take_star(tin_edit *edit, uint32_t vertex);
+
 bool tin_edit_move(tin_edit *edit, uint32_t vertex, tin_point to);
 bool tin_edit_flip(tin_edit *edit, uint32_t edge);
 bool tin_edit_split_edge(tin_edit *edit, uint32_t edge, tin_point at);

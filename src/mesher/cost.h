@@ -95,6 +95,13 @@ static inline double tin_count_cost(const tin_rules *rules, uint32_t count) {
                                                      (count - most) / least);
 }
 
+/* Of a triangle's count, in a mesh that keeps its empty triangles. */
+static inline double tin_holding_cost(const tin_rules *rules, uint32_t count, double weight) {
+    return rules->borrowing && count < rules->bounds->min_samples
+               ? tin_borrowing_cost(rules, count)
+               : weight * tin_count_cost(rules, count);
+}
+
 static inline double tin_condition_cost(const tin_rules *rules, double condition) {
     if (condition <= rules->condition_limit)
         return 0;

@@ -4,37 +4,45 @@
  * No expression draws two random numbers: C leaves their order to the compiler. */
 #include "mesher/trial.h"
 
+#include "base/vector.h"
 #include "mesher/outline.h"
 
-#define POLISH_CENTRING 0.4 /* the chance of a move toward the neighbours, when shape matters */
-#define CENTRING 0.15       /* and otherwise */
-#define SITE_STEPS 0.11     /* share of the steps that are on the scale of the sites */
-#define SKEWED_STEPS 0.3    /* with those that follow the triangle's shape */
-#define LONGEST_STEP 0.7    /* of an edge; a longer one mostly folds a triangle */
-#define ALONG_SIDE 0.8      /* share of the moves on the border that keep to a side */
-#define BULGE 0.2           /* the chance that merged corners go outside their edge */
-#define PLAIN_MERGE 0.25    /* the chance that a collapse leaves the heir in place */
-#define MERGE_REACH 0.6     /* or else how far along the edge it may go */
-#define SPLIT_AT_SITES 0.25 /* the chance of that, which serves clusters */
-#define SPLIT_SPREAD 0.25   /* about the middle of an edge */
-#define SPLIT_OFFSET 0.15   /* and off it */
-#define WANDER 0.2          /* the chance of each step to a farther edge */
-#define FLIPS 0.07          /* share of the edits, once exceptions are allowed */
-#define POLISH_SPLITS 0.05  /* share of splits, and of collapses; the rest are moves */
-#define SPLITS 0.1          /* the same while counts are being mended */
+#define POLISH_CENTRING 0.4  /* the chance of a move toward the neighbours, when shape matters */
+#define CENTRING 0.15        /* and otherwise */
+#define SITE_STEPS 0.11      /* share of the steps that are on the scale of the sites */
+#define SKEWED_STEPS 0.3     /* with those that follow the triangle's shape */
+#define LONGEST_STEP 0.7     /* of an edge; a longer one mostly folds a triangle */
+#define ALONG_SIDE 0.8       /* share of the moves on the border that keep to a side */
+#define BULGE 0.2            /* the chance that merged corners go outside their edge */
+#define PLAIN_MERGE P[26]    /* the chance that a collapse leaves the heir in place */
+#define MERGE_REACH 0.6      /* or else how far along the edge it may go */
+#define SPLIT_AT_SITES P[25] /* the chance of that, which serves clusters */
+#define SPLIT_SPREAD 0.25    /* about the middle of an edge */
+#define SPLIT_OFFSET 0.15    /* and off it */
+#define WANDER P[22]         /* the chance of each step to a farther edge */
+#define FLIPS P[24]          /* share of the edits, once exceptions are allowed */
+#define POLISH_SPLITS P[20]  /* share of splits, and of collapses; the rest are moves */
+#define SPLITS P[10]         /* the same while counts are being mended */
 #define COARSENING_COLLAPSES 0.6 /* their share while coarsening, which splits nothing */
-#define HUNGER 0.25              /* how far a wrong count tips that balance */
-#define FOLLOW_UP 0.13           /* the chance of a second move */
+#define HUNGER P[21]             /* how far a wrong count tips that balance */
+#define FOLLOW_UP P[23]          /* the chance of a second move */
 #define RESTORE 0.75             /* the chance that an edit flips back toward Delaunay */
 #define SPARE_PINS 0.7           /* and that it then spares the exceptions */
 
+extern double P[];
+#define SETTLING P[5] /* share of the moves that are left to tin_settle */
+#define SETTLING_STEPS (int)P[6]
+#define AFTER_STEPS (int)P[7]
+
 typedef struct proposal {
+    tin_trial *trial;
     const tin_model *model;
     const tin_rules *rules;
     const tin_mesh *mesh;
     tin_edit *edit;
     tin_random *random;
     double gained_area;
+    double granted; /* a rise in cost that annealing has accepted already */
 } proposal;
 
 static bool chance(const proposal *p, double probability) {
@@ -247,37 +255,94 @@ static bool propose_follow_up(proposal *p) {
            propose_move(p, 3 * t + tin_random_below(p->random, 3));
 }
 
+static uint32_t shortest_edge(const tin_mesh *mesh, uint32_t triangle) {
+    const uint32_t edge = tin_next(tin_mesh_longest_edge(mesh, triangle));
+    return tin_mesh_length_squared(mesh, edge) < tin_mesh_length_squared(mesh, tin_next(edge))
+               ? edge
+               : tin_next(edge);
+}
+
+static bool can_settle(const proposal *p, uint32_t vertex) {
+    uint32_t rail[2];
+    return !p->rules->open && !p->rules->coarsening && p->rules->condition == 0 &&
+           !p->trial->search->gaps && p->mesh->degree[vertex] <= TIN_LANES &&
+           !tin_mesh_on_border(p->mesh, vertex) &&
+           tin_mesh_mobility(p->mesh, vertex, rail) == TIN_FREE;
+}
+
+static bool settle(proposal *p, uint32_t vertex, int steps) {
+    tin_point to;
+    double rise = 0;
+    if (!tin_edit_take_star(p->edit, vertex) || !tin_settle(p->trial, vertex, steps, &to, &rise))
+        return false;
+    p->granted = tin_max(rise, 0);
+    return tin_edit_move(p->edit, vertex, to);
+}
+
+static bool mend_edges(const proposal *p, bool flips) {
+    if (!p->rules->relaxed)
+        return tin_edit_make_delaunay(p->edit, false);
+    return (!flips || tin_edit_make_delaunay(p->edit, chance(p, SPARE_PINS))) &&
+           tin_edit_pin_exceptions(p->edit);
+}
+
+/* The vertex that a split made, or a collapse moved. */
+static uint32_t displaced_vertex(const tin_edit *edit) {
+    for (uint32_t i = 0; i < edit->vertex_count; i++) {
+        const tin_saved_vertex *old = &edit->vertex[i];
+        if (edit->mesh->degree[old->index] > 0 &&
+            !tin_point_equal(old->point, edit->mesh->point[old->index]))
+            return old->index;
+    }
+    return TIN_NONE;
+}
+
 static bool propose(proposal *p, uint32_t triangle) {
     const tin_rules *rules = p->rules;
     const uint32_t edge = any_edge_near(p, triangle);
     const uint32_t count = p->model->buckets.count[triangle];
     const int hunger = (count < rules->bounds->min_samples) - (count > rules->bounds->max_samples);
     const double kind = tin_random_unit(p->random);
-    const bool flip = rules->relaxed && kind > 1 - FLIPS;
+    const bool flip = rules->relaxed && kind > 1 - FLIPS &&
+                      (!rules->polishing || p->mesh->mark[edge] == TIN_MARK_PINNED);
     bool valid = false;
+    const bool is_move = !flip && kind >= 2 * (rules->polishing ? POLISH_SPLITS : SPLITS);
+    if (is_move && !rules->coarsening && can_settle(p, p->mesh->origin[edge]) &&
+        chance(p, SETTLING))
+        return settle(p, p->mesh->origin[edge], SETTLING_STEPS) && mend_edges(p, false);
     if (flip)
         valid = tin_edit_flip(p->edit, edge);
     else if (rules->coarsening)
         valid = kind < COARSENING_COLLAPSES ? propose_collapse(p, edge) : propose_move(p, edge);
-    else if (kind >= 2 * (rules->polishing ? POLISH_SPLITS : SPLITS))
+    else if (is_move)
         valid = propose_move(p, edge);
     else
         valid =
-            chance(p, 0.5 + HUNGER * hunger) ? propose_collapse(p, edge) : propose_split(p, edge);
+            chance(p, 0.5 + HUNGER * hunger)
+                ? propose_collapse(p, chance(p, P[27]) ? shortest_edge(p->mesh, edge / 3) : edge)
+                : propose_split(p,
+                                chance(p, P[28]) ? tin_mesh_longest_edge(p->mesh, edge / 3) : edge);
     if (!valid || (chance(p, FOLLOW_UP) && !propose_follow_up(p)))
         return false;
-    if (!rules->relaxed)
-        return tin_edit_make_delaunay(p->edit, false);
-    return (flip || !chance(p, RESTORE) ||
-            tin_edit_make_delaunay(p->edit, chance(p, SPARE_PINS))) &&
-           tin_edit_pin_exceptions(p->edit);
+    if (!mend_edges(p, rules->relaxed && !flip && chance(p, RESTORE)))
+        return false;
+    const uint32_t vertex = displaced_vertex(p->edit);
+    if (AFTER_STEPS == 0 || is_move || vertex == TIN_NONE || !can_settle(p, vertex) ||
+        tin_trial_least_cost(p->trial) > -P[8])
+        return true;
+    const tin_point before = p->mesh->point[vertex];
+    const bool is_settled = settle(p, vertex, AFTER_STEPS);
+    p->granted = 0;
+    return (is_settled || tin_point_equal(before, p->mesh->point[vertex])) && mend_edges(p, false);
 }
 
 void tin_try_edit(tin_trial *trial, uint32_t triangle) {
     const tin_search *search = trial->search;
-    proposal p = {search->model, &search->rules, trial->edit.mesh, &trial->edit, &trial->random, 0};
+    proposal p = {
+        trial, search->model, &search->rules, trial->edit.mesh, &trial->edit, &trial->random, 0, 0};
+    trial->buffer.loaded = 0;
     if (propose(&p, triangle))
-        tin_trial_decide(trial, p.gained_area);
+        tin_trial_decide(trial, p.rules->area * p.gained_area - p.granted);
     else
         tin_edit_undo(&trial->edit);
 }

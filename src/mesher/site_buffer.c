@@ -12,12 +12,13 @@ tin_status tin_site_buffer_reserve(tin_context *context, tin_site_buffer *buffer
     TIN_TRY(tin_resize(context, &buffer->y, sites + LANES));
     TIN_TRY(tin_resize(context, &buffer->triangle, sites + LANES));
     TIN_TRY(tin_resize(context, &buffer->site, sites + LANES));
+    TIN_TRY(tin_resize(context, &buffer->offsets, 2 * (sites + 1)));
     buffer->room = sites;
     return TIN_OK;
 }
 
 void tin_site_buffer_clear(tin_context *context, tin_site_buffer *buffer) {
-    tin_release(context, buffer->x, buffer->y, buffer->triangle, buffer->site);
+    tin_release(context, buffer->x, buffer->y, buffer->triangle, buffer->site, buffer->offsets);
     *buffer = (tin_site_buffer){0};
 }
 
@@ -43,9 +44,9 @@ static void pad(const tin_site_buffer *buffer) {
 }
 
 bool tin_site_buffer_load(tin_site_buffer *buffer, const tin_model *model, const tin_edit *edit) {
-    buffer->count = 0;
-    for (uint32_t i = 0; i < edit->triangle_count; i++)
-        if (!take(buffer, model, edit->triangle[i].index))
+    buffer->count = buffer->loaded > 0 ? buffer->count : 0;
+    for (; buffer->loaded < edit->triangle_count; buffer->loaded++)
+        if (!take(buffer, model, edit->triangle[buffer->loaded].index))
             return false;
     pad(buffer);
     return true;

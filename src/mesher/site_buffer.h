@@ -7,18 +7,20 @@
 typedef struct tin_site_buffer {
     size_t room;
     size_t count;
+    uint32_t loaded; /* triangles of the open edit; 0 before a new one */
     double *x;
     double *y;
     int64_t *triangle; /* as wide as a coordinate, to share its lanes */
     uint32_t *site;
+    float *offsets; /* room for an x and a y each; see tin_settle */
 } tin_site_buffer;
 
 /* Sets the room exactly: it decides which edits are tried, so all workers must have the same. */
 tin_status tin_site_buffer_reserve(tin_context *context, tin_site_buffer *buffer, size_t sites);
 void tin_site_buffer_clear(tin_context *context, tin_site_buffer *buffer);
 
-/* Copies the sites of the edit's triangles; the buckets stay as they are. False if they are too
- * many. */
+/* Copies the sites of the edit's triangles, but for those that it has; the buckets stay as they
+ * are. False if they are too many. */
 bool tin_site_buffer_load(tin_site_buffer *buffer, const tin_model *model, const tin_edit *edit);
 
 /* The same for one or two triangles; the second may be TIN_NONE. The buffer must have room. */

@@ -25,6 +25,7 @@ static tin_status conclude(stager *s, bool valid, bool *kept) {
     tin_model *model = s->model;
     tin_edit *edit = &s->edit;
     TIN_TRY(tin_buckets_grow(model->context, &model->buckets, s->mesh->triangle_count));
+    s->buffer.loaded = 0;
     valid = valid && tin_site_buffer_load(&s->buffer, model, edit);
     size_t assigned = 0;
     for (uint32_t i = 0; valid && i < edit->triangle_count; i++) {

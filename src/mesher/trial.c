@@ -4,19 +4,13 @@
 
 #include "spline/patch_test.h"
 
-static double weight_of(const tin_search *search, const uint32_t vertex[3]) {
-    const float *pressure = search->pressure;
-    return 1 + (pressure[vertex[0]] + pressure[vertex[1]] + pressure[vertex[2]]) / 3;
-}
-
 static double triangle_cost(const tin_search *search, const uint32_t vertex[3], uint32_t count,
                             double sine) {
     const tin_rules *rules = &search->rules;
     if (rules->open && count == 0)
         return rules->opening;
-    if (rules->borrowing && count < rules->bounds->min_samples)
-        return tin_borrowing_cost(rules, count) + tin_shape_cost(rules, sine);
-    return weight_of(search, vertex) * tin_count_cost(rules, count) + tin_shape_cost(rules, sine);
+    return tin_holding_cost(rules, count, tin_weight_of(search, vertex)) +
+           tin_shape_cost(rules, sine);
 }
 
 /* The least that a triangle of this shape can cost, whatever it holds. */
@@ -64,12 +58,12 @@ static double cost_geometry(tin_trial *trial) {
         if (search->gaps && old->origin[0] != TIN_NONE)
             cost -= search->gap_cost[t];
         if (rules->covering && search->model->buckets.count[t] > 0)
-            cost -=
-                weight_of(search, old->origin) * tin_overreach_cost(rules, search->overreach[t]);
+            cost -= tin_weight_of(search, old->origin) *
+                    tin_overreach_cost(rules, search->overreach[t]);
         if (rules->condition > 0 &&
             (rules->wanted.area ? old->origin[0] != TIN_NONE : search->model->buckets.count[t] > 0))
-            cost -=
-                weight_of(search, old->origin) * tin_condition_cost(rules, search->condition[t]);
+            cost -= tin_weight_of(search, old->origin) *
+                    tin_condition_cost(rules, search->condition[t]);
         if (tin_mesh_has_triangle(mesh, t)) {
             trial->shape[i] = tin_search_shape(mesh, t);
             cost += least_cost(rules, trial->shape[i]);
@@ -82,6 +76,25 @@ static double cost_geometry(tin_trial *trial) {
         else
             cost += vertex_cost(search, v, mesh->degree[v]) -
                     vertex_cost(search, v, edit->vertex[i].degree);
+    }
+    return cost;
+}
+
+double tin_trial_least_cost(const tin_trial *trial) {
+    const tin_search *search = trial->search;
+    const tin_edit *edit = &trial->edit;
+    double cost = 0;
+    for (uint32_t i = 0; i < edit->triangle_count; i++) {
+        const tin_saved_triangle *old = &edit->triangle[i];
+        if (old->origin[0] != TIN_NONE)
+            cost -= triangle_cost(search, old->origin, search->model->buckets.count[old->index],
+                                  search->shape[old->index]) +
+                    TIN_TRIANGLE_REWARD;
+    }
+    for (uint32_t i = 0; i < edit->vertex_count; i++) {
+        const tin_saved_vertex *old = &edit->vertex[i];
+        cost += vertex_cost(search, old->index, edit->mesh->degree[old->index]) -
+                vertex_cost(search, old->index, old->degree);
     }
     return cost;
 }
@@ -141,7 +154,7 @@ static bool afford_overreach(tin_trial *trial, double *budget) {
         if (trial->count[i] == 0)
             continue;
         trial->overreach[i] = (float)tin_gaps_overreach(search->gaps, mesh, t);
-        *budget -= weight_of(search, tin_mesh_triangle(mesh, t)) *
+        *budget -= tin_weight_of(search, tin_mesh_triangle(mesh, t)) *
                    tin_overreach_cost(&search->rules, trial->overreach[i]);
     }
     return *budget >= 0;
@@ -170,7 +183,7 @@ static bool afford_conditions(tin_trial *trial, double budget) {
                                       : trial->count[i] == 0)
             continue;
         trial->condition[i] = (float)condition_of(trial, t);
-        budget -= weight_of(search, tin_mesh_triangle(trial->edit.mesh, t)) *
+        budget -= tin_weight_of(search, tin_mesh_triangle(trial->edit.mesh, t)) *
                   tin_condition_cost(&search->rules, trial->condition[i]);
     }
     return budget >= 0;
@@ -223,10 +236,10 @@ static void record(const tin_trial *trial) {
         search->kept_degree[edit->vertex[i].index] = trial->degree[i];
 }
 
-void tin_trial_decide(tin_trial *trial, double gained_area) {
+void tin_trial_decide(tin_trial *trial, double surcharge) {
     const tin_rules *rules = &trial->search->rules;
-    double budget = rules->temperature * tin_random_exponential(&trial->random) -
-                    rules->area * gained_area - cost_geometry(trial);
+    double budget = rules->temperature * tin_random_exponential(&trial->random) - surcharge -
+                    cost_geometry(trial);
     const bool affordable = budget >= 0 && afford_counts(trial, &budget) &&
                             (!rules->open || afford_kept_degrees(trial, &budget)) &&
                             (!rules->covering || afford_overreach(trial, &budget)) &&

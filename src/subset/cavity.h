@@ -6,8 +6,6 @@
 #include "mesh/surgery.h"
 #include "subset/subset.h"
 
-#define TIN_CAVITY_LANES 8
-
 typedef struct tin_cavity {
     tin_subset *subset;
     tin_hollow hollow;

@@ -10,16 +10,12 @@
 #define TOLERANCE 1e-4F   /* of floats: in barycentric coordinates, and in the error */
 #define MOST_STEPS 100    /* of the search */
 #define CHAIN (TIN_FILLER_RING + 2)
-#define LANES TIN_CAVITY_LANES
-
-typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
-typedef int32_t masks __attribute__((vector_size(LANES * sizeof(float))));
 
 tin_status tin_filler_reserve(tin_filler *filler, size_t points) {
     if (points <= filler->cavity.room)
         return TIN_OK;
     TIN_TRY(tin_resize(filler->cavity.subset->mesh->context, &filler->coordinates,
-                       3 * (points + LANES)));
+                       3 * (points + TIN_LANES)));
     return tin_cavity_reserve(&filler->cavity, points);
 }
 
@@ -78,7 +74,7 @@ bool tin_filler_load(tin_filler *f) {
     const double base = z[h->vertex[0]];
     const double across = 1 / tin_magnitude(tin_minus(xy[h->vertex[h->size / 2]], origin));
     const double up = 1 / tin_max(cavity->subset->limit, 1e-200);
-    f->stride = (cavity->count + LANES - 1) / LANES * LANES;
+    f->stride = (cavity->count + TIN_LANES - 1) / TIN_LANES * TIN_LANES;
     for (size_t i = 0; i < cavity->count + h->size; i++) {
         const bool is_corner = i >= cavity->count;
         const uint32_t p = is_corner ? h->vertex[i - cavity->count] : cavity->point[i];
@@ -102,21 +98,19 @@ static float misfit(const tin_filler *f, const float *a, const float *b, const f
     const float scale = 1 / ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
     const float u[3] = {(b[0] - a[0]) * scale, (b[1] - a[1]) * scale, b[2] - a[2]};
     const float v[3] = {(c[0] - a[0]) * scale, (c[1] - a[1]) * scale, c[2] - a[2]};
-    lanes sum = {0};
-    for (const float *at = f->coordinates; at < f->coordinates + f->stride; at += LANES) {
-        const lanes x = *(const lanes *)at - a[0];
-        const lanes y = *(const lanes *)(at + f->stride) - a[1];
-        const lanes first = x * v[1] - y * v[0];
-        const lanes second = y * u[0] - x * u[1];
-        const lanes error =
-            *(const lanes *)(at + 2 * f->stride) - a[2] - first * u[2] - second * v[2];
-        const masks inside =
+    tin_lanes sum = {0};
+    for (const float *at = f->coordinates; at < f->coordinates + f->stride; at += TIN_LANES) {
+        const tin_lanes x = *(const tin_lanes *)at - a[0];
+        const tin_lanes y = *(const tin_lanes *)(at + f->stride) - a[1];
+        const tin_lanes first = x * v[1] - y * v[0];
+        const tin_lanes second = y * u[0] - x * u[1];
+        const tin_lanes error =
+            *(const tin_lanes *)(at + 2 * f->stride) - a[2] - first * u[2] - second * v[2];
+        const tin_masks inside =
             (first >= -TOLERANCE) & (second >= -TOLERANCE) & (first + second <= 1 + TOLERANCE);
-        const lanes square = (lanes)((masks)(error * error) & inside);
-        const masks over = square > limit;
-        uint64_t any[LANES / 2];
-        memcpy(any, &over, sizeof any);
-        if (any[0] | any[1] | any[2] | any[3])
+        const tin_lanes square = (tin_lanes)((tin_masks)(error * error) & inside);
+        const tin_masks over = square > limit;
+        if (tin_any_lane(&over))
             return INFINITY;
         sum += square;
     }

@@ -217,8 +217,7 @@ tin_status tin_subset_relieve(tin_subset *subset) {
     r->filler.noise = NOISE;
     r->filler.allows_slivers = true;
     subset->pressure = tin_allocate_zeroed(context, subset->mesh->vertex_room, sizeof(float));
-    tin_status status =
-        subset->pressure ? tin_filler_reserve(&r->filler, TIN_CAVITY_LANES) : TIN_ERROR_MEMORY;
+    tin_status status = subset->pressure ? tin_filler_reserve(&r->filler, 1) : TIN_ERROR_MEMORY;
     TIN_THEN(status, run(r));
     tin_filler_clear(&r->filler);
     tin_release(context, r->crowded, subset->pressure, r);

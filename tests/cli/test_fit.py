@@ -11,6 +11,7 @@ from osgeo import gdal, ogr
 from support import (
     POINTS,
     as_wkt,
+    crs_of,
     features,
     layer_names,
     run,
@@ -320,3 +321,11 @@ def test_points_lose_nothing():
     write_layer("lines.shp", ["LINESTRING (0 0, 1 1)"])
     refused(write_csv(), "out.csv", "--at", "lines.shp", says="not a single point")
     refused("in.csv", "out.ply", "--at", "in.csv", code=2, says="z_fit")
+
+
+def test_tables_of_points_and_outliers_have_their_crs_beside_them():
+    points = [(x, y, 9 * (i == 7) + (x - y) / 100) for i, (x, y, _) in enumerate(scatter(80))]
+    write_layer("in.gpkg", as_wkt(points))
+    run("fit", "in.gpkg", "at.csv", "--at", "in.gpkg", "--outliers-file", "odd.csv")
+    for name in "at.prj", "odd.prj":
+        assert crs_of(Path(name).read_text()).IsSame(crs_of("EPSG:25832"))

@@ -48,6 +48,7 @@ link_windows_program() {
         imitate "$kit" gdal gdal /usr/include/gdal/*
         sed -i 's/SIZEOF_UNSIGNED_LONG 8/SIZEOF_UNSIGNED_LONG 4/' "$kit/cpl_config.h"
         imitate "$kit" proj proj /usr/include/proj*.h
+        imitate "$kit" sqlite3 sqlite3 /usr/include/sqlite3.h
         imitate "$kit" geos geos_c /usr/include/geos_c.h /usr/include/geos
     fi
     PKG_CONFIG_LIBDIR=$kit:/usr/x86_64-w64-mingw32/lib/pkgconfig \

@@ -340,10 +340,6 @@ const tin_layer tin_layers[TIN_LAYER_KINDS] = {
     {"support", wkbPoint25D, member_count, member_geometry, FIELDS(member_fields), true},
 };
 
-static bool is_in_view(const tin_field *field, const tin_view *view) {
-    return !field->is_present || field->is_present(view, field->detail);
-}
-
 OGRFeatureDefnH tin_layer_define(const tin_layer *layer, const tin_view *view) {
     OGRFeatureDefnH definition = OGR_FD_Create(layer->name);
     OGR_FD_Reference(definition);
@@ -353,7 +349,7 @@ OGRFeatureDefnH tin_layer_define(const tin_layer *layer, const tin_view *view) {
     tin_crs_free(crs);
     for (int i = 0; i < layer->field_count; i++) {
         OGRFieldDefnH field = OGR_Fld_Create(layer->fields[i].name, layer->fields[i].type);
-        if (is_in_view(&layer->fields[i], view))
+        if (tin_field_is_in_view(&layer->fields[i], view))
             OGR_FD_AddFieldDefn(definition, field);
         OGR_Fld_Destroy(field);
     }
@@ -364,7 +360,7 @@ void tin_layer_set_fields(const tin_layer *layer, const tin_view *view, size_t s
                           OGRFeatureH feature, const int *place) {
     for (int i = 0, next = 0; i < layer->field_count; i++) {
         const tin_field *field = &layer->fields[i];
-        if (!is_in_view(field, view))
+        if (!tin_field_is_in_view(field, view))
             continue;
         const int index = place ? place[next] : next;
         next++;
@@ -376,6 +372,6 @@ void tin_layer_set_fields(const tin_layer *layer, const tin_view *view, size_t s
         else if (field->type == OFTReal)
             OGR_F_SetFieldDouble(feature, index, value);
         else
-            OGR_F_SetFieldInteger64(feature, index, value < 0x1p63 ? (GIntBig)value : INT64_MAX);
+            OGR_F_SetFieldInteger64(feature, index, tin_whole_value(value));
     }
 }

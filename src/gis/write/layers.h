@@ -97,6 +97,15 @@ typedef struct tin_field {
     bool (*is_present)(const tin_view *view, int detail);           /* NULL if it always is */
 } tin_field;
 
+static inline bool tin_field_is_in_view(const tin_field *field, const tin_view *view) {
+    return !field->is_present || field->is_present(view, field->detail);
+}
+
+/* Of a field that is not OFTReal. */
+static inline int64_t tin_whole_value(double value) {
+    return value < 0x1p63 ? (int64_t)value : INT64_MAX;
+}
+
 /* Each feature comes from one slot. A slot that holds none has no geometry. */
 typedef struct tin_layer {
     const char *name;

@@ -1,6 +1,6 @@
 #include "gis/write/outlier_points.h"
 
-#include "gis/write/readback.h"
+#include "gis/write/table.h"
 
 enum {
     RESIDUAL,
@@ -77,11 +77,9 @@ tin_status tin_outliers_write(tin_output *output, const tin_view *view,
         OGR_FD_AddFieldDefn(table.fields, field);
         OGR_Fld_Destroy(field);
     }
-    tin_status status = place_points(session, &l);
-    TIN_THEN(status, tin_output_begin(output));
-    TIN_THEN(status, tin_write_tables(output, &output->format, &table, 1));
-    TIN_THEN(status, tin_check_written(output, &table, NULL));
+    tin_status status = tin_blame(session, output->path, place_points(session, &l));
+    TIN_THEN(status, tin_output_write_table(output, &table));
     OGR_FD_Release(table.fields);
     tin_release(session->context, buffer);
-    return tin_blame(session, output->path, status);
+    return status;
 }

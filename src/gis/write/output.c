@@ -1,6 +1,7 @@
 #include "gis/write/output.h"
 
 #include "gis/metadata.h"
+#include "gis/write/geopackage.h"
 #include "gis/write/mesh_files.h"
 #include "gis/write/readback.h"
 
@@ -82,21 +83,36 @@ static bool is_trusted(const tin_output *output, const tin_format *format) {
     return format->quirks & TIN_IS_EXACT;
 }
 
+static tin_status put_no_rows(const tin_table *table, tin_rows *rows) {
+    (void)table, (void)rows;
+    return TIN_OK;
+}
+
+static bool is_filled_later(const tin_output *output, const tin_format *format,
+                            const tin_view *view, tin_layer_kind kind) {
+    return format->quirks & TIN_IS_GEOPACKAGE && is_trusted(output, format) &&
+           !output->options->dataset_options && tin_geopackage_suits(view, kind);
+}
+
 static tin_status write_layers(const tin_output *output, const tin_format *format,
                                const tin_view *view, unsigned layers, char **metadata) {
     tin_table tables[TIN_LAYER_KINDS];
     size_t count = 0;
     for (tin_layer_kind kind = 0; kind < TIN_LAYER_KINDS; kind++)
         if (layers & 1U << kind)
-            tables[count++] = (tin_table){kind,
-                                          tin_layer_define(&tin_layers[kind], view),
-                                          view->crs,
-                                          metadata,
-                                          "WKT",
-                                          .source = view,
-                                          .put_rows = put_rows};
+            tables[count++] = (tin_table){
+                kind,
+                tin_layer_define(&tin_layers[kind], view),
+                view->crs,
+                metadata,
+                "WKT",
+                .source = view,
+                .put_rows = is_filled_later(output, format, view, kind) ? put_no_rows : put_rows};
     tin_status status = tin_write_tables(output, format, tables, count);
+    const tin_path staged = tin_output_staged_path(output, tables[0].kind);
     for (size_t i = 0; i < count; i++) {
+        if (tables[i].put_rows == put_no_rows)
+            TIN_THEN(status, tin_geopackage_fill(output, staged.text, view, tables[i].kind));
         if (status == TIN_OK && !is_trusted(output, format))
             status = tin_check_written(output, &tables[i], view);
         OGR_FD_Release(tables[i].fields);

@@ -1,7 +1,7 @@
 #include "gis/write/query_points.h"
 #include "gis/read/features.h"
 #include "gis/read/open.h"
-#include "gis/write/readback.h"
+#include "gis/write/table.h"
 
 #define HEIGHT_FIELD "z_fit"
 #define SIGMA_FIELD "z_sigma"
@@ -183,7 +183,7 @@ static tin_status put_rows(const tin_table *table, tin_rows *rows) {
     return TIN_OK;
 }
 
-static tin_status write_staged(const tin_query_points *queries, tin_output *output) {
+tin_status tin_query_points_write(const tin_query_points *queries, tin_output *output) {
     OGRFeatureDefnH fields = OGR_L_GetLayerDefn(GDALDatasetGetLayer(queries->table, 0));
     tin_table table = {.fields = fields,
                        .crs = queries->source.crs,
@@ -192,13 +192,7 @@ static tin_status write_staged(const tin_query_points *queries, tin_output *outp
                        .put_rows = put_rows};
     if (!queries->is_text) /* that has x and y among its fields */
         table.text_geometry = OGR_GT_HasZ(OGR_FD_GetGeomType(fields)) ? "AS_XYZ" : "AS_XY";
-    TIN_TRY(tin_output_begin(output));
-    TIN_TRY(tin_write_tables(output, &output->format, &table, 1));
-    return tin_check_written(output, &table, NULL);
-}
-
-tin_status tin_query_points_write(const tin_query_points *queries, tin_output *output) {
-    return tin_blame(queries->session, output->path, write_staged(queries, output));
+    return tin_output_write_table(output, &table);
 }
 
 void tin_query_points_clear(tin_query_points *queries) {
