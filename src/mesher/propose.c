@@ -7,32 +7,33 @@
 #include "base/vector.h"
 #include "mesher/outline.h"
 
-#define POLISH_CENTRING 0.4  /* the chance of a move toward the neighbours, when shape matters */
-#define CENTRING 0.15        /* and otherwise */
-#define SITE_STEPS 0.11      /* share of the steps that are on the scale of the sites */
-#define SKEWED_STEPS 0.3     /* with those that follow the triangle's shape */
-#define LONGEST_STEP 0.7     /* of an edge; a longer one mostly folds a triangle */
-#define ALONG_SIDE 0.8       /* share of the moves on the border that keep to a side */
-#define BULGE 0.2            /* the chance that merged corners go outside their edge */
-#define PLAIN_MERGE P[26]    /* the chance that a collapse leaves the heir in place */
-#define MERGE_REACH 0.6      /* or else how far along the edge it may go */
-#define SPLIT_AT_SITES P[25] /* the chance of that, which serves clusters */
-#define SPLIT_SPREAD 0.25    /* about the middle of an edge */
-#define SPLIT_OFFSET 0.15    /* and off it */
-#define WANDER P[22]         /* the chance of each step to a farther edge */
-#define FLIPS P[24]          /* share of the edits, once exceptions are allowed */
-#define POLISH_SPLITS P[20]  /* share of splits, and of collapses; the rest are moves */
-#define SPLITS P[10]         /* the same while counts are being mended */
+#define POLISH_CENTRING 0.4 /* the chance of a move toward the neighbours, when shape matters */
+#define CENTRING 0.15       /* and otherwise */
+#define SITE_STEPS 0.11     /* share of the steps that are on the scale of the sites */
+#define SKEWED_STEPS 0.3    /* with those that follow the triangle's shape */
+#define LONGEST_STEP 0.7    /* of an edge; a longer one mostly folds a triangle */
+#define ALONG_SIDE 0.8      /* share of the moves on the border that keep to a side */
+#define BULGE 0.2           /* the chance that merged corners go outside their edge */
+#define PLAIN_MERGE 0.28    /* the chance that a collapse leaves the heir in place */
+#define MERGE_REACH 0.6     /* or else how far along the edge it may go */
+#define SPLIT_AT_SITES 0.16 /* the chance of that, which serves clusters */
+#define SPLIT_SPREAD 0.25   /* about the middle of an edge */
+#define SPLIT_OFFSET 0.15   /* and off it */
+#define WANDER 0.19         /* the chance of each step to a farther edge */
+#define FLIPS 0.066         /* share of the edits, once exceptions are allowed */
+#define POLISH_SPLITS 0.043 /* share of splits, and of collapses; the rest are moves */
+#define SPLITS 0.15         /* the same while counts are being mended */
 #define COARSENING_COLLAPSES 0.6 /* their share while coarsening, which splits nothing */
-#define HUNGER P[21]             /* how far a wrong count tips that balance */
-#define FOLLOW_UP P[23]          /* the chance of a second move */
+#define HUNGER 0.34              /* how far a wrong count tips that balance */
+#define FOLLOW_UP 0.06           /* the chance of a second move */
 #define RESTORE 0.75             /* the chance that an edit flips back toward Delaunay */
 #define SPARE_PINS 0.7           /* and that it then spares the exceptions */
 
-extern double P[];
-#define SETTLING P[5] /* share of the moves that are left to tin_settle */
-#define SETTLING_STEPS (int)P[6]
-#define AFTER_STEPS (int)P[7]
+#define SHORTEST 0.39 /* the chance that a collapse takes the triangle's shortest edge */
+#define LONGEST 0.34  /* and a split its longest */
+#define SETTLING 0.81 /* share of the moves that are left to tin_settle */
+#define SETTLING_STEPS 12
+#define WORTH_SETTLING 1.2 /* the gain that a split or collapse must leave room for */
 
 typedef struct proposal {
     tin_trial *trial;
@@ -319,19 +320,19 @@ static bool propose(proposal *p, uint32_t triangle) {
     else
         valid =
             chance(p, 0.5 + HUNGER * hunger)
-                ? propose_collapse(p, chance(p, P[27]) ? shortest_edge(p->mesh, edge / 3) : edge)
-                : propose_split(p,
-                                chance(p, P[28]) ? tin_mesh_longest_edge(p->mesh, edge / 3) : edge);
+                ? propose_collapse(p, chance(p, SHORTEST) ? shortest_edge(p->mesh, edge / 3) : edge)
+                : propose_split(p, chance(p, LONGEST) ? tin_mesh_longest_edge(p->mesh, edge / 3)
+                                                      : edge);
     if (!valid || (chance(p, FOLLOW_UP) && !propose_follow_up(p)))
         return false;
     if (!mend_edges(p, rules->relaxed && !flip && chance(p, RESTORE)))
         return false;
     const uint32_t vertex = displaced_vertex(p->edit);
-    if (AFTER_STEPS == 0 || is_move || vertex == TIN_NONE || !can_settle(p, vertex) ||
-        tin_trial_least_cost(p->trial) > -P[8])
+    if (is_move || vertex == TIN_NONE || !can_settle(p, vertex) ||
+        tin_trial_least_cost(p->trial) > -WORTH_SETTLING)
         return true;
     const tin_point before = p->mesh->point[vertex];
-    const bool is_settled = settle(p, vertex, AFTER_STEPS);
+    const bool is_settled = settle(p, vertex, SETTLING_STEPS);
     p->granted = 0;
     return (is_settled || tin_point_equal(before, p->mesh->point[vertex])) && mend_edges(p, false);
 }

@@ -13,31 +13,18 @@
 #include "base/parallel.h"
 #include "mesher/rounds.h"
 
-#include <time.h>
-double P[60] = {2,  4,   9,   .8, .8,  .85, 12,  8,   .6, 0,   .18,  35,  3,   14,
-                10, 2,   5,   50, 4,   1,   .05, .25, .2, .13, .07,  .25, .25, .3,
-                .3, .17, .02, .6, 2.5, .2,  .18, 2,   3,  .24, .035, 6,   4,   8};
-static void phases(void);
-__attribute__((constructor)) static void knobs(void) {
-    for (int i = 0; i < 60; i++) {
-        char n[9];
-        sprintf(n, "P%d", i);
-        if (getenv(n))
-            P[i] = atof(getenv(n));
-    }
-    phases();
-}
-
 #define PROHIBITIVE 1e6     /* a cost that no gain outweighs */
 #define PRESSURE_KEPT 0.98F /* from one round to the next */
 #define ATTEMPTS 4          /* fresh starts seldom help after that */
-#define ANNEAL_ROUNDS P[11] /* these four trade shape for time */
+#define ANNEAL_ROUNDS 30    /* these four trade shape for time */
 #define FORCE_ROUNDS 1500
-#define POLISH_ROUNDS P[14]
-#define AIMING_ROUNDS P[41]
-#define SHAPE_ROUNDS P[18]   /* the last of the polish */
+#define POLISH_ROUNDS 8
+#define ENLARGING_ROUNDS 20
+#define AIMING_ROUNDS 8
+#define SHAPE_ROUNDS 3       /* the last of the polish */
 #define MOST_BOOST 8         /* of the tries, when few triangles are bad */
-#define BOOSTED_TRIES P[39]  /* the budget of that, in extras */
+#define BOOSTED_TRIES 5      /* the budget of that, in extras */
+#define EXCEPTION_SHARE 0.5  /* of the tries of a round, at most, against the violations' */
 #define HOPELESS_SHARE 0.2   /* of the triangles out of bounds: seldom mended */
 #define FEW_SHARE 0.005      /* under this, a long wait mostly pays */
 #define PROGRESS 0.9         /* a count must fall to this share to put off a stall */
@@ -63,16 +50,11 @@ typedef struct phase {
     float pressure; /* its rise in each round that a violation lasts */
 } phase;
 
-static phase annealing = {{0.17, 0.02}, {0.6, 2.5}, 1, 0, 0.12F};
-static phase forcing = {{0.18, 0.18}, {2, 2}, 3, 0.5, 0.24F};
-static phase opening = {{0.08, 0.08}, {2, 2}, 0.35, 0.5, 0.2F};
-static phase polishing = {{0.035, 0}, {PROHIBITIVE, PROHIBITIVE}, 1.6, 3, 0};
+static const phase annealing = {{0.12, 0.02}, {0.39, 1.95}, 1, 0, 0.16F};
+static const phase forcing = {{0.21, 0.21}, {2.4, 2.4}, 6, 0.5, 0.55F};
+static const phase opening = {{0.08, 0.08}, {2, 2}, 0.35, 0.5, 0.2F};
+static const phase polishing = {{0.03, 0}, {PROHIBITIVE, PROHIBITIVE}, 10, 3, 0};
 
-static void phases(void) {
-    annealing = (phase){{P[29], P[30]}, {P[31], P[32]}, 1, 0, P[33]};
-    forcing = (phase){{P[34], P[34]}, {P[35], P[35]}, P[36], .5, P[37]};
-    polishing.temperature[0] = P[38];
-}
 typedef struct repairer {
     tin_search search;
     tin_rounds rounds;
@@ -104,15 +86,10 @@ static tin_status run_round(repairer *r, const double asked[TIN_DEFECT_KINDS], d
     const double scale = tin_min(tin_max(1, tin_min(MOST_BOOST, BOOSTED_TRIES * r->extra / total)),
                                  2 * r->size / total);
     for (int kind = 0; kind < TIN_DEFECT_KINDS; kind++)
-        search->tries[kind] = (uint32_t)ceil(asked[kind] * scale - 0.4 * (asked[kind] * scale > 1));
+        search->tries[kind] =
+            asked[kind] > 0 ? (uint32_t)tin_max(1, round(asked[kind] * scale)) : 0;
     TIN_TRY(tin_report_progress(search->model->context, TIN_STAGE_REPAIR, progress));
-    if (getenv("PV"))
-        fprintf(stderr,
-                "p%.2f sp %zu t %.3f tri %u: shape %u angle %u nd %u cond %u bound %u reg %u\n",
-                progress, (size_t)r->rounds.spent, (double)clock() / 1e6,
-                search->model->mesh.triangle_count - search->empty_triangles.count,
-                search->tally[1], search->tally[2], search->tally[4], search->tally[5],
-                search->tally[6], r->rounds.regions);
+
     TIN_TRY(tin_rounds_run(&r->rounds, &r->meshing->random));
     tin_search_scan(search);
     return TIN_OK;
@@ -126,10 +103,10 @@ static uint32_t bad_from(const tin_search *search, tin_defect mildest) {
 }
 
 static tin_status anneal(repairer *r) {
-    const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_ANGLE] = P[12],
+    const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_ANGLE] = 4,
                                             [TIN_DEFECT_BORROWS] = 6,
                                             [TIN_DEFECT_NOT_DELAUNAY] = 20,
-                                            [TIN_DEFECT_BOUND] = P[13]};
+                                            [TIN_DEFECT_BOUND] = 12};
     tin_search *search = &r->search;
     for (int round = 0; round < ANNEAL_ROUNDS && bad_from(search, TIN_DEFECT_ANGLE) > 0; round++) {
         const double done = (double)round / ANNEAL_ROUNDS;
@@ -168,8 +145,7 @@ static double patience(const repairer *r) {
 
 /* A stall is a long run of tries that does not cut the violations by a tenth. */
 static tin_status force(repairer *r, bool open) {
-    const double asked[TIN_DEFECT_KINDS] = {
-        [TIN_DEFECT_NOT_DELAUNAY] = open ? 0 : 30, [TIN_DEFECT_BOUND] = P[17]};
+
     tin_search *search = &r->search;
     search->rules.relaxed = true;
     search->rules.open = open;
@@ -189,6 +165,11 @@ static tin_status force(repairer *r, bool open) {
         }
         if (spent > stall)
             break;
+
+        const double share = EXCEPTION_SHARE * search->tally[TIN_DEFECT_BOUND] /
+                             (search->tally[TIN_DEFECT_NOT_DELAUNAY] + 1.0);
+        const double asked[TIN_DEFECT_KINDS] = {
+            [TIN_DEFECT_NOT_DELAUNAY] = open ? 0 : 30 * tin_min(1, share), [TIN_DEFECT_BOUND] = 45};
         TIN_TRY(run_round(r, asked, open ? 0.7 : 0.6));
         tin_search_press(search, PRESSURE_KEPT, now->pressure);
     }
@@ -201,8 +182,8 @@ static tin_status polish(repairer *r) {
     enter(search, &polishing, 0);
     for (int round = 0; round < POLISH_ROUNDS; round++) {
         const bool late = round >= POLISH_ROUNDS - SHAPE_ROUNDS;
-        const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_SHAPE] = late ? P[15] : 0,
-                                                [TIN_DEFECT_ANGLE] = P[16],
+        const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_SHAPE] = late ? 2.2 : 0,
+                                                [TIN_DEFECT_ANGLE] = 3.9,
                                                 [TIN_DEFECT_BORROWS] = 8,
                                                 [TIN_DEFECT_NOT_DELAUNAY] = 80};
         const double done = (round + 1.0) / POLISH_ROUNDS;
@@ -263,7 +244,8 @@ static tin_status enlarge(repairer *r) {
     search->rules.relaxed = true;
     search->rules.wanted = r->meshing->wanted;
     TIN_TRY(look_at_conditions(search, ENLARGING_COST, search->model->bounds.max_condition));
-    for (int round = 0; round < POLISH_ROUNDS && search->tally[TIN_DEFECT_CONDITION] > 0; round++)
+    for (int round = 0; round < ENLARGING_ROUNDS && search->tally[TIN_DEFECT_CONDITION] > 0;
+         round++)
         TIN_TRY(run_round(r, asked, 1));
     return TIN_OK;
 }
@@ -302,7 +284,7 @@ static tin_status aim_at_conditions(repairer *r) {
     search->rules.sharp = search->rules.pin = 100;
     TIN_TRY(look_at_conditions(search, 0.1, TIN_FAIR_CONDITION));
     const double limit = (double)r->rounds.spent + r->size + 10 * r->extra;
-    const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_CONDITION] = P[40]};
+    const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_CONDITION] = 4.5};
     for (int round = 0; round < AIMING_ROUNDS && search->tally[TIN_DEFECT_CONDITION] > 0 &&
                         (double)r->rounds.spent < limit;
          round++)

@@ -6,6 +6,8 @@
 /* A region with fewer than these is not halved: edits across a cut are lost. */
 #define REGION_BAD_TRIANGLES 100
 #define REGION_VERTICES 1000
+#define SPARSE_REGIONS 4    /* but a few that are far apart are parted where there is room, */
+#define SPARSE_ROOM 6       /* of so many of their edges */
 #define CUT_SPREAD 0.1      /* about the median, so that cuts fall elsewhere each round */
 #define CUT_TILT 0.2        /* likewise */
 #define EDIT_TRIANGLES 32.0 /* an edit that holds the sites of more is dropped */
@@ -23,6 +25,35 @@ static bool is_beyond(const tin_cut *cut, tin_point p) {
     return tin_dot(cut->normal, p) >= cut->limit;
 }
 
+static double length_along(const tin_mesh *mesh, uint32_t triangle, tin_point normal) {
+    return sqrt(tin_mesh_length_squared(mesh, tin_mesh_longest_edge(mesh, triangle)) *
+                tin_dot(normal, normal));
+}
+
+/* The middle of the space between two triangles that parts them most evenly, or infinity. */
+static double cut_in_the_clear(const tin_rounds *rounds, const uint32_t *triangles, uint32_t count,
+                               tin_point normal) {
+    const tin_mesh *mesh = &rounds->search->model->mesh;
+    const double *key = rounds->keys;
+    double limit = INFINITY;
+    uint32_t best = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t next = TIN_NONE, above = 0;
+        for (uint32_t k = 0; k < count; k++) {
+            above += key[k] > key[i];
+            next = key[k] > key[i] && (next == TIN_NONE || key[k] < key[next]) ? k : next;
+        }
+        if (above * (count - above) > best &&
+            key[next] - key[i] > SPARSE_ROOM / 2.0 *
+                                     (length_along(mesh, triangles[i], normal) +
+                                      length_along(mesh, triangles[next], normal))) {
+            best = above * (count - above);
+            limit = (key[i] + key[next]) / 2;
+        }
+    }
+    return limit;
+}
+
 /* Cuts near the median of the bad triangles from `begin` to `end`, across the cut before. */
 static void divide(tin_rounds *rounds, uint32_t node, uint32_t begin, uint32_t end,
                    tin_random *random) {
@@ -38,7 +69,9 @@ static void divide(tin_rounds *rounds, uint32_t node, uint32_t begin, uint32_t e
     for (uint32_t i = begin; i < end; i++)
         rounds->keys[i - begin] =
             tin_dot(cut->normal, mesh->point[*tin_mesh_triangle(mesh, triangles[i])]);
-    if (end > begin)
+    if (rounds->search->bad.count < REGION_BAD_TRIANGLES)
+        cut->limit = cut_in_the_clear(rounds, triangles + begin, end - begin, cut->normal);
+    else if (end > begin)
         cut->limit =
             tin_select(rounds->keys, end - begin,
                        (size_t)((0.5 + CUT_SPREAD * tin_random_signed(random)) * (end - begin)));
@@ -71,6 +104,9 @@ static tin_status draw_regions(tin_rounds *rounds, tin_random *random) {
     while (rounds->regions < TIN_MAX_REGIONS && bad / rounds->regions >= REGION_BAD_TRIANGLES &&
            mesh->vertex_count / rounds->regions >= REGION_VERTICES)
         rounds->regions *= 2;
+    if (bad > 1 && bad < REGION_BAD_TRIANGLES &&
+        mesh->vertex_count >= SPARSE_REGIONS * REGION_VERTICES)
+        rounds->regions = SPARSE_REGIONS;
     if (rounds->regions > 1)
         TIN_TRY(tin_resize(mesh->context, &rounds->keys, bad));
     rounds->cut[0].normal = first_cut(search->model->sites, random);

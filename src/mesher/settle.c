@@ -3,11 +3,11 @@
 #include "base/vector.h"
 #include "mesher/trial.h"
 
-extern double P[];
-#define CENTRING P[0]            /* of 16 steps: those toward the neighbours */
-#define SITE_STEPS P[1]          /* with those on the scale of a site's distance */
-#define SKEWED_STEPS P[2]        /* with those that follow a triangle's shape */
-#define LONGEST_STEP (float)P[3] /* of an edge; a longer one mostly folds a triangle */
+#define CHILL 0.65        /* of the search's temperature */
+#define CENTRING 3        /* of 16 steps: those toward the neighbours */
+#define SITE_STEPS 5      /* with those on the scale of a site's distance */
+#define SKEWED_STEPS 10   /* with those that follow a triangle's shape */
+#define LONGEST_STEP 0.8F /* of an edge; a longer one mostly folds a triangle */
 
 typedef struct corners {
     tin_lanes x;
@@ -165,7 +165,7 @@ static double anneal(star *s, tin_trial *trial, tin_point origin, double scale, 
         float to[2];
         draw_step(s, tin_random_bits(&trial->random), at, to);
         const double limit =
-            cost + P[4] * rules->temperature * tin_random_exponential(&trial->random);
+            cost + CHILL * rules->temperature * tin_random_exponential(&trial->random);
         const double there = cost_at(s, rules, to[0], to[1], limit);
         if (there <= limit) {
             cost = there;

@@ -186,7 +186,7 @@ tin_status tin_multigrid_solve(const tin_multigrid *solver, const tin_space *spa
         first = iteration == 0 ? gain : first;
         /* A warm start must still move, or a change of smoothing would seem to have no effect. */
         const double goal =
-            tin_max(tin_min(objective->tolerance * tin_max(value, 1e-14 * objective->constant),
+            tin_max(tin_min(objective->tolerance * tin_max(value, 1e-15 * objective->constant),
                             1e-2 * first),
                     1e-21 * objective->constant);
         *converged = gain <= goal;

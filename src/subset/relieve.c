@@ -1,5 +1,6 @@
 /* Random cavities about the crowded vertices are filled anew, by annealing. The longer a vertex
  * stays crowded, the more it pays to pass its edge on, or to spend a point on it. */
+#include "base/vector.h"
 #include "model/facet.h"
 #include "subset/filler.h"
 
@@ -217,7 +218,8 @@ tin_status tin_subset_relieve(tin_subset *subset) {
     r->filler.noise = NOISE;
     r->filler.allows_slivers = true;
     subset->pressure = tin_allocate_zeroed(context, subset->mesh->vertex_room, sizeof(float));
-    tin_status status = subset->pressure ? tin_filler_reserve(&r->filler, 1) : TIN_ERROR_MEMORY;
+    tin_status status =
+        subset->pressure ? tin_filler_reserve(&r->filler, TIN_LANES) : TIN_ERROR_MEMORY;
     TIN_THEN(status, run(r));
     tin_filler_clear(&r->filler);
     tin_release(context, r->crowded, subset->pressure, r);

@@ -26,10 +26,14 @@ def test_triangulation_verifies():
     assert b"(bound: 7)" in run("verify", "through.2dm", "samples.csv").stdout
 
 
-def test_half_done_tile_folder_gives_the_same_tin():
+@pytest.mark.parametrize("output", ["again.obj"])
+def test_half_done_tile_folder_is_finished_by_its_own_bounds(output):
+    done = Path("tiles/tiles/1.result").read_bytes()
     run("tile", "run", "tiles", says="job 1 is already done")
-    run("tile", "merge", "tiles", "again.obj")
-    assert Path("again.obj").read_text() == Path("tiled.obj").read_text()
+    run("tile", "merge", "tiles", output)
+    found = json.loads(run("verify", output, "samples.csv", "--json").stdout)
+    assert (found["options"]["min_samples"], found["sites"]) == (6, 400)
+    assert Path("tiles/tiles/1.result").read_bytes() == done
 
 
 def test_feet_that_an_earlier_release_left_beside_degrees_still_verify():

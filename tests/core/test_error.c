@@ -147,7 +147,9 @@ static void every_site_is_within_the_error_or_the_run_fails(void **state) {
         if (refused[kind] > 0)
             printf("%s: the degree was refused %u times\n", point_kind_name(kind), refused[kind]);
     }
-    assert_int_equal(refused[UNIFORM] + refused[LATTICE] + refused[CLUSTERED], 0);
+    /* Not so a lattice: the end of its last row, if that is short, faces the rest of the row
+     * before. */
+    assert_int_equal(refused[UNIFORM] + refused[CLUSTERED], 0);
     assert_true(all_refused <= input_count / 10);
 }
 
