@@ -185,7 +185,7 @@ static tin_status approximate(tin_through *through, const tin_triangulate_option
         return TIN_OK;
     if (verdict->faults[TIN_FAULT_STRAY_VERTEX] > 0 && options->max_gap > 0)
         return tin_verdict_fail(verdict, "the gap leaves a lone site no triangle of other sites",
-                                TIN_WIDER_GAP | TIN_BEST_EFFORT);
+                                TIN_WIDER_GAP);
     if (verdict->faults[TIN_FAULT_VERTEX_COUNT] == 0)
         return tin_verdict_fail(verdict, "no vertex may be added beside the samples and the lines",
                                 TIN_HIGHER_DEGREE | TIN_BEST_EFFORT);

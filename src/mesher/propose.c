@@ -263,11 +263,12 @@ static uint32_t shortest_edge(const tin_mesh *mesh, uint32_t triangle) {
                : tin_next(edge);
 }
 
+/* Where six edges are the most, only moves that flip edges help. */
 static bool can_settle(const proposal *p, uint32_t vertex) {
     uint32_t rail[2];
-    return !p->rules->open && !p->rules->coarsening && p->rules->condition == 0 &&
-           !p->trial->search->gaps && p->mesh->degree[vertex] <= TIN_LANES &&
-           !tin_mesh_on_border(p->mesh, vertex) &&
+    return p->rules->bounds->max_degree > 6 && !p->rules->open && !p->rules->coarsening &&
+           p->rules->condition == 0 && !p->trial->search->gaps &&
+           p->mesh->degree[vertex] <= TIN_LANES && !tin_mesh_on_border(p->mesh, vertex) &&
            tin_mesh_mobility(p->mesh, vertex, rail) == TIN_FREE;
 }
 

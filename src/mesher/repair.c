@@ -21,10 +21,11 @@
 #define POLISH_ROUNDS 8
 #define ENLARGING_ROUNDS 20
 #define AIMING_ROUNDS 8
-#define SHAPE_ROUNDS 3       /* the last of the polish */
-#define MOST_BOOST 8         /* of the tries, when few triangles are bad */
-#define BOOSTED_TRIES 5      /* the budget of that, in extras */
-#define EXCEPTION_SHARE 0.5  /* of the tries of a round, at most, against the violations' */
+#define SHAPE_ROUNDS 3      /* the last of the polish */
+#define MOST_BOOST 8        /* of the tries, when few triangles are bad */
+#define BOOSTED_TRIES 5     /* the budget of that, in extras */
+#define EXCEPTION_SHARE 0.5 /* of the tries of a round, at most, against the violations' */
+#define TIGHT_CARE 3 /* times the annealing, and as much cheaper exceptions, for tight bounds */
 #define HOPELESS_SHARE 0.2   /* of the triangles out of bounds: seldom mended */
 #define FEW_SHARE 0.005      /* under this, a long wait mostly pays */
 #define PROGRESS 0.9         /* a count must fall to this share to put off a stall */
@@ -63,6 +64,7 @@ typedef struct repairer {
     double extra;     /* added to the next two, so that a small mesh is searched well */
     double full_size; /* triangles */
     double size;      /* the same, but fewer where each has very few sites */
+    double care;
     bool may_open;
 } repairer;
 
@@ -106,10 +108,11 @@ static tin_status anneal(repairer *r) {
     const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_ANGLE] = 4,
                                             [TIN_DEFECT_BORROWS] = 6,
                                             [TIN_DEFECT_NOT_DELAUNAY] = 20,
-                                            [TIN_DEFECT_BOUND] = 12};
+                                            [TIN_DEFECT_BOUND] = 12 * r->care};
+    const int rounds = (int)(ANNEAL_ROUNDS * r->care);
     tin_search *search = &r->search;
-    for (int round = 0; round < ANNEAL_ROUNDS && bad_from(search, TIN_DEFECT_ANGLE) > 0; round++) {
-        const double done = (double)round / ANNEAL_ROUNDS;
+    for (int round = 0; round < rounds && bad_from(search, TIN_DEFECT_ANGLE) > 0; round++) {
+        const double done = (double)round / rounds;
         enter(search, &annealing, done);
         TIN_TRY(run_round(r, asked, 0.6 * done));
         tin_search_press(search, PRESSURE_KEPT, annealing.pressure);
@@ -153,6 +156,8 @@ static tin_status force(repairer *r, bool open) {
     enter(search, now, 0);
     if (open)
         tin_search_press(search, 0, 0);
+    else
+        search->rules.pin /= r->care;
     tin_search_scan(search);
     const double limit = (double)r->rounds.spent + (is_last_chance(r) ? 450 : 200) * r->full_size;
     double best = INFINITY;
@@ -320,6 +325,7 @@ static tin_status run(repairer *r) {
     /* Between lines, a triangle that can borrow is better than a hole. */
     r->may_open &=
         !r->meshing->borrows && !(model->bounds.borrow && tin_has_lines(model->bounds.constraints));
+    r->care = tin_bounds_are_loose(&model->bounds) ? 1 : TIGHT_CARE;
     search->rules.borrowing = r->meshing->borrows;
     search->rules.area = area > 0 ? triangles / area : 0;
     search->rules.aim_sine = sine_of(model->bounds.min_angle_deg) * AIM_MARGIN;

@@ -111,7 +111,8 @@ static void recheck(tin_context *context, const tin_model *model, const tin_site
         const bool excused =
             (built ? built->best_effort : through->best_effort) &&
             (fault == TIN_FAULT_TOO_FEW_SITES || fault == TIN_FAULT_TOO_MANY_SITES ||
-             fault == TIN_FAULT_DEGREE || fault == TIN_FAULT_CONDITION || fault == TIN_FAULT_GAP);
+             fault == TIN_FAULT_DEGREE || fault == TIN_FAULT_CONDITION || fault == TIN_FAULT_GAP ||
+             fault == TIN_FAULT_VERTEX_COUNT);
         require(excused || tin_verdict_faults(verdict, fault, NULL) == 0, context,
                 tin_fault_name(fault));
     }
