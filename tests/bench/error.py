@@ -48,14 +48,16 @@ def main(build):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         size = save_model(folder)
-        subprocess.run(["npm", "install", "--silent", "--prefix", name, "delatin@0.2.0"], check=True)
+        install = ["npm", "install", "--silent", "--prefix", name, "delatin@0.2.0"]
+        subprocess.run(install, check=True)
         shutil.copy(Path(__file__).with_name("delatin.mjs"), folder)
         print_head("Error, m", "Method", "Vertices", "Fewer", "Under 10°", "Seconds")
         for error in (1, 5, 10, 20):
             own = partial(run_own, Path(build) / "tinsmith", folder, error)
             tasks = [partial(run_peer, folder, size, error), partial(own, 8), partial(own, 0)]
             results = in_turns(RUNS, tasks)
-            for title, (vertices, thin, seconds) in zip(["Delatin", "degree 8", "no degree"], results):
+            titles = ["Delatin", "degree 8", "no degree"]
+            for title, (vertices, thin, seconds) in zip(titles, results):
                 fewer = f"{1 - vertices / results[0][0]:.0%}" if title != "Delatin" else ""
                 print_row(error, title, f"{vertices:,}", fewer, f"{thin:.1%}", f"{seconds:.2f}")
 

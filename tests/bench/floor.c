@@ -1,4 +1,4 @@
-/* The least that any program on GDAL must do: floor INPUT TRIANGLES OUTPUT reads the points of a
+/* What GDAL alone needs for the files: floor INPUT TRIANGLES OUTPUT reads the points of a
  * GeoPackage, and writes that many triangles with the fields of a TIN. */
 #include <gdal.h>
 #include <ogr_api.h>

@@ -1,5 +1,6 @@
 #!/bin/bash
 # Prints a table of the manual.
+#   run.sh all [CSV...]          speed, scale and tiles
 #   run.sh speed [CSV...]        a CSV has x, y, z in a planar system
 #   run.sh scale
 #   run.sh quality [CASE...]     a CASE is an input with its options, in one argument
@@ -18,8 +19,15 @@ shift || true
 "$root/setup.sh" bench samples
 cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DTINSMITH_BENCHMARKS=ON >&2
 cmake --build "$build" >&2
-if [[ $name == study ]]; then
-    "$build/tests/bench/study" "$@"
-else
-    /usr/bin/python3 -B "$root/tests/bench/$name.py" "$build" "$@"
-fi
+bench() {
+    /usr/bin/python3 -B "$root/tests/bench/$1.py" "$build" "${@:2}"
+}
+case $name in
+study) "$build/tests/bench/study" "$@" ;;
+all)
+    bench speed "$@"
+    bench scale
+    bench tiles
+    ;;
+*) bench "$name" "$@" ;;
+esac

@@ -1,7 +1,7 @@
 """Times tinsmith beside its peers, in turns, and prints medians as Markdown tables.
 
-Each CSV has a header and the columns x, y, z, in a planar system. It is timed beside as many
-uniform points.
+Each CSV has a header and the columns x, y, z, in a planar system. Start-up is the same command on
+a hundred points: loading GDAL and PROJ, and opening and creating the files.
 """
 import argparse
 import os
@@ -51,34 +51,35 @@ def time_qgis(source, output):
     return time_process(*command, env=environment)[:2]
 
 
-def compare_builds(build, folder, title, points, runs, with_slow_peers=True):
+def compare_builds(build, folder, title, points, runs):
     source = save_geopackage(folder / f"{title}{len(points)}.gpkg", points)
+    few = save_geopackage(folder / "few.gpkg", uniform(100))
     program, peers, output = build / "tinsmith", build / "tests/bench", folder / "tin.gpkg"
     triangles = report_of(program, source)["mesh"]["triangles"]
-    xy = source.with_suffix(".xy")
-    own, floor, cgal = in_turns(
+    own, indexed, start, floor, cgal = in_turns(
         runs,
         [
             lambda: time_writer(output, program, "build", *UNINDEXED, source),
+            lambda: time_writer(output, program, "build", source),
+            lambda: time_writer(output, program, "build", *UNINDEXED, few),
             lambda: time_writer(output, peers / "floor", source, triangles),
-            lambda: time_inside(peers / "cgal_delaunay", xy),
+            lambda: time_inside(peers / "cgal_delaunay", source.with_suffix(".xy")),
         ],
     )
-    slow = (
-        in_turns(
-            3 if with_slow_peers else 0,
-            [
-                lambda: time_inside(*PEER, "qhull", xy),
-                lambda: time_inside(*PEER, "geos", xy),
-                (lambda: time_qgis(source, output)) if len(points) == QGIS_POINTS else None,
-            ],
-        )
-        or [None] * 3
-    )
-    print_row(
-        title, f"{len(points):,}", *map(cell, [own, floor, cgal, *slow]), f"{own[0] / cgal[0]:.2f}"
-    )
+    seconds = [f"{figures[0]:.2f} s" for figures in (indexed, start, floor)]
+    ratios = [f"{spent / cgal[0]:.2f}" for spent in (own[0], own[0] - start[0])]
+    print_row(title, f"{len(points):,}", cell(own), *seconds, cell(cgal), *ratios)
     return source
+
+
+def compare_slow_peers(build, folder):
+    source = save_geopackage(folder / "slow.gpkg", uniform(QGIS_POINTS))
+    xy, output = source.with_suffix(".xy"), folder / "tin.gpkg"
+    program = build / "tinsmith"
+    print_head("Points", "`triangulate`", "QGIS", "Qhull", "GEOS")
+    figures = [time_writer(output, program, "triangulate", source), time_qgis(source, output)]
+    figures += [time_inside(*PEER, name, xy) for name in ("qhull", "geos")]
+    print_row(f"{QGIS_POINTS:,}", *map(cell, figures))
 
 
 def compare_others(build, source, points, runs):
@@ -133,23 +134,22 @@ def main():
     parser.add_argument("sets", metavar="CSV", nargs="*", type=Path)
     parser.add_argument("--points", type=int, default=1_000_000)
     parser.add_argument("--runs", type=int, default=11)
+    parser.add_argument("--quick", action="store_true", help="only the first table")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
 
-        def compare(title, points, **more):
-            return compare_builds(options.build, Path(name), title, points, options.runs, **more)
+        def compare(title, points):
+            return compare_builds(options.build, Path(name), title, points, options.runs)
 
-        print_head(
-            "Data", "Points", "`build`", "Floor", "CGAL", "Qhull", "GEOS", "QGIS", "Over CGAL"
-        )
+        times = "`build`", "With the index", "Start-up", "GDAL alone", "CGAL"
+        print_head("Data", "Points", *times, "Over CGAL", "Start-up aside")
         source = compare("Uniform", uniform(options.points))
         compare("Clustered", clustered(options.points))
-        compare("Uniform", uniform(QGIS_POINTS))
         for path in options.sets:
-            points = np.loadtxt(path, delimiter=",", skiprows=1)
-            compare(path.stem, points)
-            compare("Uniform", uniform(len(points)), with_slow_peers=False)
-        compare_others(options.build, source, uniform(options.points), options.runs)
+            compare(path.stem, np.loadtxt(path, delimiter=",", skiprows=1))
+        if not options.quick:
+            compare_others(options.build, source, uniform(options.points), options.runs)
+            compare_slow_peers(options.build, Path(name))
 
 
 if __name__ == "__main__":
