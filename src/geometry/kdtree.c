@@ -97,8 +97,19 @@ static void divide_level(void *shared, tin_range range) {
     }
 }
 
-tin_status tin_kdtree_build(tin_context *context, const tin_point *points,
-                            const tin_point *far_ends, uint32_t count, tin_kdtree **tree) {
+static tin_box enclose(tin_kdtree *tree, span s) {
+    tin_box box = {tree->entries[s.begin].at, tree->entries[s.begin].at};
+    for (uint32_t i = s.begin; is_leaf(s) && i < s.end; i++)
+        box = tin_box_around(box, tree->entries[i].at);
+    for (int upper = 0; !is_leaf(s) && upper < 2; upper++) {
+        const tin_box half = enclose(tree, child_of(s, upper));
+        box = tin_box_around(tin_box_around(box, half.low), half.high);
+    }
+    return tree->box[s.node] = box;
+}
+
+static tin_status build(tin_context *context, const tin_point *points, const tin_point *far_ends,
+                        uint32_t count, bool is_in_order, tin_kdtree **tree) {
     tin_kdtree *made = tin_allocate(context, 1, sizeof *made);
     *tree = NULL;
     if (!made)
@@ -112,7 +123,9 @@ tin_status tin_kdtree_build(tin_context *context, const tin_point *points,
     for (uint32_t i = 0; status == TIN_OK && i < count; i++)
         made->entries[i] = (entry){points[i], i};
     builder b = {made, far_ends, 0};
-    if (count >> SHARED_LEVELS > 16 * LEAF) {
+    if (is_in_order && status == TIN_OK && count > 0) {
+        enclose(made, root_of(made));
+    } else if (count >> SHARED_LEVELS > 16 * LEAF) {
         for (; status == TIN_OK && b.level <= SHARED_LEVELS; b.level++)
             status = tin_parallel_for(context, (size_t)1 << b.level, 1, divide_level, &b);
     } else if (status == TIN_OK && count > 0) {
@@ -123,6 +136,16 @@ tin_status tin_kdtree_build(tin_context *context, const tin_point *points,
     else
         tin_kdtree_free(made);
     return status;
+}
+
+tin_status tin_kdtree_build(tin_context *context, const tin_point *points,
+                            const tin_point *far_ends, uint32_t count, tin_kdtree **tree) {
+    return build(context, points, far_ends, count, false, tree);
+}
+
+tin_status tin_kdtree_along_curve(tin_context *context, const tin_point *points, uint32_t count,
+                                  tin_kdtree **tree) {
+    return build(context, points, NULL, count, true, tree);
 }
 
 tin_status tin_kdtree_create(tin_context *context, const double *xy, size_t count,

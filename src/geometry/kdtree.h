@@ -8,6 +8,11 @@
 tin_status tin_kdtree_build(tin_context *context, const tin_point *points,
                             const tin_point *far_ends, uint32_t count, tin_kdtree **tree);
 
+/* For points in the order of a Hilbert curve, as sites are. It halves the curve, which is many
+ * times quicker to build and somewhat slower to search. */
+tin_status tin_kdtree_along_curve(tin_context *context, const tin_point *points, uint32_t count,
+                                  tin_kdtree **tree);
+
 typedef void tin_visitor(void *user, uint32_t item);
 
 /* Visits every item that touches a counter-clockwise triangle, and some that are merely near. */

@@ -173,6 +173,9 @@ static tin_status part_fan(tin_mesh *mesh, uint32_t leaving) {
     const tin_point at = tin_tail(mesh, leaving);
     const double hair = HAIR * (tin_magnitude(at) + sqrt(tin_mesh_length_squared(mesh, leaving)));
     mesh->point[copy] = tin_point_flushed(tin_step(at, tin_mesh_outward(mesh, leaving), -hair));
+    if (tin_point_equal(mesh->point[copy], at)) /* in a needle, the mitre is too short */
+        mesh->point[copy] =
+            tin_point_flushed(tin_step(at, tin_unit(tin_minus(tin_head(mesh, leaving), at)), hair));
     mesh->locked[copy] = true;
     mesh->spoke[copy] = leaving;
     for (uint32_t e = leaving; e != TIN_NONE; e = mesh->twin[tin_previous(e)])

@@ -160,7 +160,7 @@ tin_status tin_mesh_with_lines(tin_model *model, uint32_t triangles, bool is_fea
     builder b = {.model = model, .subset.context = model->context, .triangles = triangles};
     b.meshing = (tin_meshing){model, place, &b, model->sites, TIN_NO_CUTS, .random = {1}};
     tin_status status =
-        tin_kdtree_build(model->context, model->sites->xy, NULL, model->sites->count, &b.site_tree);
+        tin_kdtree_along_curve(model->context, model->sites->xy, model->sites->count, &b.site_tree);
     TIN_THEN(status, model->bounds.borrow ? run_borrowing(&b, is_feasible) : run(&b));
     tin_kdtree_free(b.site_tree);
     tin_sites_clear(&b.subset);

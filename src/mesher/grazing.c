@@ -1,10 +1,47 @@
 /* Sites that lie on lines, where the search cannot keep its clearance from them. */
 #include "mesher/steps.h"
 
+#include "geometry/kdtree.h"
 #include "mesh/carve.h"
 #include "mesh/walk.h"
 
 #define STAND_OFF 4096 /* clearances: so that few directions of an edge graze a stand-in */
+
+#define RUN 32 /* sites in a row, which lie close together */
+
+typedef struct sweep {
+    const tin_segments *segments;
+    tin_box box;
+    bool is_met;
+} sweep;
+
+static void meet(void *user, uint32_t segment) {
+    sweep *s = user;
+    const tin_point a = s->segments->end[0][segment], b = s->segments->end[1][segment];
+    s->is_met |= tin_max(a.x, b.x) >= s->box.low.x && tin_min(a.x, b.x) <= s->box.high.x &&
+                 tin_max(a.y, b.y) >= s->box.low.y && tin_min(a.y, b.y) <= s->box.high.y;
+}
+
+/* The first site from `s` on that is within `reach` of a segment, or the number of sites. */
+static uint32_t next_grazing(const tin_sites *sites, const tin_segments *segments, double reach,
+                             uint32_t s) {
+    for (; s < sites->count; s++) {
+        if (s % RUN == 0 && s + RUN <= sites->count) {
+            const tin_box box = tin_box_of(sites->xy + s, RUN);
+            sweep run = {segments,
+                         {tin_box_about(box.low, reach).low, tin_box_about(box.high, reach).high},
+                         false};
+            tin_kdtree_near_box(segments->tree, run.box, meet, &run);
+            if (!run.is_met) {
+                s += RUN - 1;
+                continue;
+            }
+        }
+        if (tin_segments_nearest(segments, sites->xy[s], reach).segment != TIN_NONE)
+            break;
+    }
+    return s;
+}
 
 static double clearance_in(const tin_mesh *mesh) {
     const tin_box box = tin_box_of(mesh->point, mesh->vertex_count);
@@ -16,9 +53,8 @@ tin_status tin_widen_grazed_rim(tin_model *model, tin_box cuts) {
     const double clearance = clearance_in(mesh);
     tin_segments rim = {0};
     tin_status status = tin_mesh_list_edges(mesh, 0, true, &rim);
-    bool grazed = false;
-    for (uint32_t s = 0; status == TIN_OK && !grazed && s < model->sites->count; s++)
-        grazed = tin_segments_nearest(&rim, model->sites->xy[s], 8 * clearance).segment != TIN_NONE;
+    const bool grazed = status == TIN_OK &&
+                        next_grazing(model->sites, &rim, 8 * clearance, 0) < model->sites->count;
     tin_segments_clear(model->context, &rim);
     for (uint32_t e = 0; grazed && e < 3 * mesh->triangle_count; e++) {
         if (mesh->twin[e] != TIN_NONE || tin_box_sides_at(cuts, tin_tail(mesh, e)) ||
@@ -73,10 +109,10 @@ static tin_status sift(line_sites *l, bool with_stand_ins, tin_sites *subset) {
         TIN_TRY(tin_resize(context, &l->xy, sites.count));
         sites.xy = memcpy(l->xy, sites.xy, sites.count * sizeof *sites.xy);
     }
-    for (uint32_t s = 0; s < sites.count; s++)
-        l->omitted[s] =
-            tin_segments_nearest(&l->lines, sites.xy[s], 8 * l->clearance).segment != TIN_NONE &&
-            !(with_stand_ins && stand_off(l, s));
+    memset(l->omitted, false, sites.count);
+    for (uint32_t s = 0;
+         (s = next_grazing(l->model->sites, &l->lines, 8 * l->clearance, s)) < sites.count; s++)
+        l->omitted[s] = !(with_stand_ins && stand_off(l, s));
     return tin_sites_select(&sites, l->omitted, subset);
 }
 

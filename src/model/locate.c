@@ -1,4 +1,5 @@
 /* Finds the triangle of every site from scratch, exactly. */
+#include "base/parallel.h"
 #include "geometry/hash_order.h"
 #include "geometry/kdtree.h"
 #include "mesh/islands.h"
@@ -8,10 +9,13 @@
 #define IN_SEVERAL 2
 #define ON_BREAKLINE 4
 #define STRANDED 8
+#define MOST_STEPS 32 /* of the walk to one site; the next goes on from there */
 
 typedef struct claim {
     tin_model *model;
-    uint8_t *state; /* by site */
+    uint8_t *state;   /* by site */
+    tin_point *place; /* these two of the sites that no walk has settled */
+    uint32_t *site;
     uint32_t triangle;
     tin_point corner[3];
     tin_status status;
@@ -27,8 +31,54 @@ static tin_status note_touch(tin_model *model, uint32_t site, uint32_t triangle)
     return TIN_OK;
 }
 
-static void claim_site(void *user, uint32_t site) {
+/* Nearly every site is strictly inside a triangle close to that of the site before. No other can
+ * hold it then, unless triangles overlap, which the check finds by itself. */
+static void walk_to_sites(void *shared, tin_range range) {
+    const claim *c = shared;
+    const tin_model *model = c->model;
+    const tin_mesh *mesh = &model->mesh;
+    uint32_t t = (uint32_t)(range.begin * mesh->triangle_count / model->sites->count);
+    for (size_t s = range.begin; s < range.end; s++) {
+        for (uint32_t step = 0; step < MOST_STEPS; step++) {
+            uint32_t way = TIN_NONE, sides = 0;
+            for (uint32_t i = 0; i < 3 && way == TIN_NONE; i++) {
+                const uint32_t e = 3 * t + (i + step) % 3;
+                const int side =
+                    tin_orient(tin_tail(mesh, e), tin_head(mesh, e), model->sites->xy[s]);
+                sides += side > 0;
+                way = side < 0 ? mesh->twin[e] : TIN_NONE;
+            }
+            if (sides == 3) {
+                model->owner[s] = t;
+                c->state[s] = IN_ONE;
+            }
+            if (way == TIN_NONE)
+                break;
+            t = way / 3;
+        }
+    }
+}
+
+static tin_status index_unsettled(claim *c, tin_kdtree **tree) {
+    const tin_sites *sites = c->model->sites;
+    tin_context *context = c->model->context;
+    uint32_t count = 0;
+    for (uint32_t s = 0; s < sites->count; s++)
+        count += !c->state[s];
+    TIN_TRY(tin_resize(context, &c->place, count));
+    TIN_TRY(tin_resize(context, &c->site, count));
+    for (uint32_t s = 0, i = 0; s < sites->count; s++) {
+        if (c->state[s])
+            continue;
+        c->place[i] = sites->xy[s];
+        c->site[i++] = s;
+    }
+    return tin_kdtree_along_curve(context, c->place, count, tree);
+}
+
+static void claim_site(void *user, uint32_t item) {
     claim *c = user;
+    const uint32_t site = c->site[item];
     tin_model *model = c->model;
     const tin_point p = model->sites->xy[site];
     const int side = tin_triangle_side(c->corner, p);
@@ -57,8 +107,11 @@ static tin_status claim_all(claim *c) {
     }
     model->touches.count = 0;
     tin_kdtree *tree = NULL;
-    TIN_TRY(tin_kdtree_build(model->context, sites->xy, NULL, sites->count, &tree));
     memset(model->owner, 0xff, sites->count * sizeof *model->owner);
+    if (model->promise != TIN_PROMISE_VERTICES && model->mesh.triangle_count > 0)
+        TIN_TRY(tin_parallel_for(model->context, sites->count, 8 * (size_t)TIN_GRAIN, walk_to_sites,
+                                 c));
+    TIN_TRY(index_unsettled(c, &tree));
     for (; c->triangle < model->mesh.triangle_count && !tin_is_cancelled(model->context);
          c->triangle++) {
         tin_mesh_corners(&model->mesh, c->triangle, c->corner);
@@ -158,6 +211,6 @@ tin_status tin_model_locate_sites(tin_model *model) {
     if (model->touches.count > 0)
         TIN_THEN(status, share_out(model, c.state, &by_site));
     tin_buckets_clear(model->context, &by_site);
-    tin_release(model->context, c.state);
+    tin_release(model->context, c.state, c.place, c.site);
     return status;
 }

@@ -254,7 +254,8 @@ static void a_ridge_holds_its_heights_and_breaks_the_slope(void **state) {
         scene s = roof_scene(with_heights);
         tin_model *model = checked(s, false);
         assert_near(figure_of(model, TIN_FIGURE_OPEN_AREA), 0, 0);
-        assert_near(figure_of(model, TIN_FIGURE_MAX_ERROR), 0, 0.05);
+        /* The springs of the fit leave 0.03 to 0.08, by the seed; a rounded ridge leaves over 1. */
+        assert_near(figure_of(model, TIN_FIGURE_MAX_ERROR), 0, 0.1);
         assert_near(error_at_ridge(model), 0, 0.05);
         tin_model_free(model);
         s.build.line_tolerance = 9;

@@ -23,8 +23,8 @@ if(NOT TINSMITH_FUZZ)
   target_link_libraries(fuzz_seeded PRIVATE tinsmith_core)
   add_test(NAME fuzz_seeded COMMAND fuzz_seeded 0 200)
   # Each once failed: a line's end in an opening, a best effort that is not convex, runaway grading,
-  # lines shorter than rounding, and a crash.
-  foreach(seed 7765 17142 5031 21121 60734)
+  # lines shorter than rounding, a crash, and two vertices at the tip of a needle.
+  foreach(seed 7765 17142 5031 21121 60734 9165)
     add_test(NAME fuzz_seed_${seed} COMMAND fuzz_seeded ${seed} 1)
   endforeach()
 endif()
