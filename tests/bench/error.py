@@ -41,7 +41,7 @@ def run_own(program, folder, error, degree):
     report = json.loads((folder / "report.json").read_text())
     mesh, seconds = report["mesh"], report["seconds"]
     meshing = sum(seconds[stage] for stage in ("sort", "triangulate", "thin"))
-    return mesh["vertices"], mesh["triangles_under_10_deg"] / mesh["triangles"], meshing
+    return mesh["vertices"], mesh["triangles_under_10"] / mesh["triangles"], meshing
 
 
 def main(build):

@@ -67,6 +67,15 @@ def test_it_joins_other_layers_under_any_name_and_can_be_edited():
     assert in_window("all.gpkg", name) == [*others, count + 1]
 
 
+def test_the_triangles_stay_the_first_layer():
+    samples = write_csv(points=scatter(600))
+    for _ in range(2):
+        run("triangulate", samples, "tin.gpkg", "--layers", "boundary,edges", "-overwrite")
+        dataset = ogr.Open("tin.gpkg")
+        assert [layer.GetName() for layer in dataset] == ["triangles", "edges", "boundary"]
+        del dataset
+
+
 def test_no_index_is_made_if_none_is_wanted():
     run("triangulate", write_csv(points=scatter(600)), "tin.gpkg", "-lco", "SPATIAL_INDEX=NO")
     assert ask("tin.gpkg", "SELECT name FROM sqlite_master WHERE name LIKE 'rtree%'") == []

@@ -344,6 +344,10 @@ static tin_status write_layer(writer *w, tin_table *table) {
         return driver_failed(w, "writing");
     TIN_TRY(pass_rows(w, OGR_L_GetLayerDefn(w->layer),
                       (tin_rows){.needs_geometry = true, .put = write_row}));
+    /* The driver would put off an empty table, and so change the order of the layers. */
+    if (w->format->quirks & TIN_IS_GEOPACKAGE && table->written == 0 &&
+        OGR_L_SyncToDisk(w->layer) != OGRERR_NONE)
+        return driver_failed(w, "creating a layer");
     if (has_transactions && GDALDatasetCommitTransaction(w->dataset) != OGRERR_NONE)
         return driver_failed(w, "writing");
     return TIN_OK;
