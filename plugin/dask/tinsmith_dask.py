@@ -1,7 +1,9 @@
 #!/usr/bin/python3
 """Usage: tinsmith-dask INPUT... OUTPUT [options]
 
-Builds one TIN in tiles: plans here, runs the jobs on dask.distributed, and merges here.
+Builds one TIN or one surface in tiles: plans here, runs the jobs on dask.distributed, and merges
+here. OUTPUT is a TIN, a VRT over its parts, or a GeoTIFF. With --surface it is any raster, and a
+VRT is a mosaic.
 
   --scheduler ADDRESS   a running scheduler, whose workers have tinsmith and share the work folder
                         (default: a cluster on this machine)
@@ -13,7 +15,7 @@ Builds one TIN in tiles: plans here, runs the jobs on dask.distributed, and merg
   --threads N           threads of each job (default: 1)
 
 It also takes the options of "tinsmith tile plan" and "tinsmith tile merge", and has their exit
-codes.
+codes. The local cluster reads the inputs in jobs; another does so with --defer.
 """
 from __future__ import annotations
 
@@ -37,9 +39,17 @@ OWN_ARITIES = dict(scheduler=1, workers=1, workdir=1, resume=0, retries=1, threa
 ALIASES = {"of": "f", "quiet": "q", "h": "help"}
 FAILED, WRONG_USAGE, OUT_OF_BOUNDS = 1, 2, 3
 LOOPBACK = "127.0.0.1"
+# The work is in other processes, so Dask's watch on its own only takes time from them.
+IDLE_QUIETLY = {
+    "distributed.admin.tick.interval": "1s",
+    "distributed.worker.profile.enabled": False,
+}
+STEPS = "plan", "run", "merge"
 RECORD = "request.json"
-NO_PART_OF_A_PLAN = {"overwrite", "progress", "q", "config"}
+NO_PART_OF_A_PLAN = {"overwrite", "progress", "q", "config", "defer"}
+LISTS = {"oo", "co", "lco", "layer", "domain", "breaklines", "domainlayer", "breaklineslayer"}
 ABSENT_FROM_A_PLAN = dict(maxgap="0", maxcondition="0", besteffort="no", domain="auto")
+Outcome = tuple[int, str]  # of a job: its exit code, and its error or else its notes
 
 
 class Failure(Exception):
@@ -50,8 +60,9 @@ class Failure(Exception):
 class Request:
     operands: list[str] = field(default_factory=list)
     given: dict[str, str] = field(default_factory=dict)
-    passed: dict[str, list[str]] = field(default_factory=lambda: {"plan": [], "merge": []})
+    passed: dict[str, list[str]] = field(default_factory=lambda: {step: [] for step in STEPS})
     planning: dict[str, str] = field(default_factory=dict)
+    lines: list[str] = field(default_factory=list)  # the files of the domain and the breaklines
 
     def count(self, name: str, default: int, least: int) -> int:
         text = self.given.get(name, str(default))
@@ -102,11 +113,13 @@ def parse(program: str, words: list[str]) -> Request:
             raise Failure(WRONG_USAGE, f"{flag} needs a value")
         values, words = words[:count], words[count:]
         request.given[name] = value if is_joined else "".join(values[:1])
+        if name in ("domain", "breaklines"):
+            request.lines.append(request.given[name])
         if name in steps["plan"] and name not in {*OWN_ARITIES, *NO_PART_OF_A_PLAN}:
-            said = [request.planning.get(name, "") if name == "oo" else "", value, *values]
+            said = [request.planning.get(name, "") if name in LISTS else "", value, *values]
             request.planning[name] = " ".join(filter(None, said)) or "YES"
         for step, known in steps.items():
-            if name in known and name not in OWN_ARITIES:
+            if name in known and name not in OWN_ARITIES and (step, name) != ("run", "progress"):
                 request.passed[step] += [word, *values]
     return request
 
@@ -117,24 +130,27 @@ def call(command: list[str], **streams: Any) -> None:
         raise Failure(code if code > 0 else FAILED, "")
 
 
-def run_job(program: str, arguments: list[str], *needed: str) -> str:
+def run_job(program: str, arguments: list[str], *needed: Outcome) -> Outcome:
     """On a worker. A job is skipped once it is done, so Dask may repeat it at will. Bounds that
-    cannot be met would fail the same way again, so that message is a result, not an exception."""
-    if any(needed):
+    cannot be met would fail the same way again, so that is an outcome, not an exception."""
+    if any(code for code, _ in needed):
         return max(needed)
-    command = [find_program(program), "tile", "run", "-q", *arguments]
+    command = [find_program(program), "tile", "run", *arguments]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    message = done.stderr.strip().removeprefix("tinsmith: error: ")
+    said, _, error = done.stderr.partition("tinsmith: error: ")
     if done.returncode not in (0, OUT_OF_BOUNDS):
-        raise Failure(max(done.returncode, FAILED), message or f"job {arguments[-1]} was killed")
-    return message if done.returncode else ""
+        message = error.strip() or f"job {arguments[-1]} was killed"
+        raise Failure(max(done.returncode, FAILED), message)
+    return done.returncode, error.strip() or re.sub(r".* is already done\n", "", said)
 
 
 def connect(request: Request, stack: contextlib.ExitStack) -> Any:
+    import dask
     import distributed
 
     place = request.given.get("scheduler")
     if not place:
+        stack.enter_context(dask.config.set(IDLE_QUIETLY))
         cluster = distributed.LocalCluster(
             n_workers=request.count("workers", len(os.sched_getaffinity(0)), 1),
             threads_per_worker=1,
@@ -150,44 +166,67 @@ def connect(request: Request, stack: contextlib.ExitStack) -> Any:
     return stack.enter_context(distributed.Client(place))
 
 
-def run_jobs(program: str, request: Request, folder: Path) -> None:
+def await_jobs(request: Request, futures: list[Any]) -> None:
     import distributed
 
-    threads = f"--threads={request.count('threads', 1, 0)}"
+    if "progress" in request.given or (sys.stderr.isatty() and "q" not in request.given):
+        with contextlib.redirect_stdout(sys.stderr):
+            distributed.progress(futures, notebook=False)
+        print(file=sys.stderr)
+    try:
+        for future in distributed.as_completed(futures):
+            code, said = future.result()
+            if code:
+                raise Failure(code, said)
+            sys.stderr.write(said)
+    except distributed.KilledWorker as error:
+        raise Failure(FAILED, str(error)) from None
+
+
+def run_jobs(program: str, request: Request, folder: Path) -> None:
+    """In a deferred plan, the last job of the list makes it longer."""
+    options = [*request.passed["run"], f"--threads={request.count('threads', 1, 0)}", "--"]
     with contextlib.ExitStack() as stack:
         client = connect(request, stack)
         futures: dict[str, Any] = {}
         token = uuid.uuid4().hex
-        for line in (folder / "jobs.txt").read_text().splitlines():
-            job, stage, *needs = line.split()
-            futures[job] = client.submit(
-                run_job, program, [threads, str(folder), job], *(futures[n] for n in needs),
-                key=(f"stage{stage}-{token}", int(job)), retries=request.count("retries", 2, 0),
-            )
-        if "progress" in request.given or (sys.stderr.isatty() and "q" not in request.given):
-            with contextlib.redirect_stdout(sys.stderr):
-                distributed.progress(list(futures.values()), notebook=False)
-            print(file=sys.stderr)
-        try:
-            for future in distributed.as_completed(futures.values()):
-                if future.result():
-                    raise Failure(OUT_OF_BOUNDS, future.result())
-        except distributed.KilledWorker as error:
-            raise Failure(FAILED, str(error)) from None
+        while lines := (folder / "jobs.txt").read_text().splitlines()[len(futures):]:
+            for job, stage, *needs in map(str.split, lines):
+                futures[job] = client.submit(
+                    run_job, program, [*options, str(folder), job], *(futures[n] for n in needs),
+                    key=(f"stage{stage}-{token}", int(job)), retries=request.count("retries", 2, 0),
+                )
+            await_jobs(request, [*futures.values()][-len(lines):])
 
 
 def check_output(merge: list[str]) -> None:
     """Merging looks at its options and its output first, and so can refuse them before the work."""
     done = subprocess.run(merge, capture_output=True, text=True)
-    if "job 1 is not done" not in done.stderr:
+    if not re.search(r"job \d+ is not done", done.stderr):
         sys.stderr.write(done.stderr)
         raise Failure(done.returncode or FAILED, "")
 
 
-def stamps_of(inputs: list[str]) -> dict[str, list[int]]:
+def implied_options(request: Request) -> list[str]:
+    """The jobs make what OUTPUT is to hold, and read the inputs where they are sure to see them."""
+    *inputs, output = request.operands
+    kind = (request.given.get("f") or Path(output).suffix[1:]).lower()
+    product = "parts" if kind in ("vrt", "ogr_vrt") else "tin"
+    if "surface" in request.given or kind in ("tif", "tiff", "gtiff", "cog"):
+        product = "surface"
+    # A name such as /dev/stdin means another file in a job.
+    are_files = all(
+        (os.path.isfile(path) or os.path.isdir(path)) and not path.startswith(("/dev/", "/proc/"))
+        for path in inputs
+    )
+    defers = are_files and "scheduler" not in request.given
+    return [f"--make={product}"] * ("make" not in request.given) + ["--defer"] * defers
+
+
+def stamps_of(request: Request) -> dict[str, list[int]]:
     """The size and time of each input that is there, and of the files that belong to it."""
     found = []
-    for path in map(Path, inputs):
+    for path in map(Path, request.operands[:-1] + request.lines):
         if os.path.isdir(path):
             found += sorted(path.iterdir())
         elif os.path.isfile(path):
@@ -201,7 +240,7 @@ def same_value(one: str, other: str) -> bool:
     try:
         return float(one) == float(other)
     except ValueError:
-        return one == other
+        return one in (other, os.path.realpath(other))
 
 
 def change_since_plan(request: Request, folder: Path) -> str:
@@ -217,12 +256,13 @@ def change_since_plan(request: Request, folder: Path) -> str:
     record = json.loads((folder / RECORD).read_text()) if (folder / RECORD).exists() else {}
     if record.get("plan") != lines:  # "tinsmith tile plan" alone leaves no record
         record = {}
-    for path, stamp in stamps_of(inputs).items():
+    for path, stamp in stamps_of(request).items():
         if record["files"].get(path) != stamp if record else stamp[1] > plan.stat().st_mtime_ns:
             return f"{path} has changed since"
     known = {**ABSENT_FROM_A_PLAN, **{bare(k): v for k, v in pairs}, **record.get("options", {})}
     for name, value in request.planning.items():
-        if (record or name in known) and not same_value(known.get(name, ""), value):
+        said = known.get(name, "")
+        if (record or name in known) and not same_value(said, value):
             return f"it was not made with {name} = {value}"
     return ""
 
@@ -236,9 +276,10 @@ def build(program: str, request: Request, folder: Path) -> None:
         advice = "-overwrite plans again"
         raise Failure(WRONG_USAGE, f"the plan in {folder} cannot be resumed: {change}; {advice}")
     if change or not resumes:
-        record: dict[str, Any] = {"files": stamps_of(inputs), "options": request.planning}
-        plan = [program, "tile", "plan", *request.passed["plan"], "--", *inputs, str(folder)]
-        call(plan, stdout=subprocess.DEVNULL)
+        record: dict[str, Any] = {"files": stamps_of(request), "options": request.planning}
+        options = [*request.passed["plan"], *implied_options(request)]
+        call([program, "tile", "plan", *options, "--", *inputs, str(folder)],
+             stdout=subprocess.DEVNULL)
         record["plan"] = os.fsdecode((folder / "plan.txt").read_bytes()).splitlines()
         (folder / RECORD).write_text(json.dumps(record))
         check_output(merge)

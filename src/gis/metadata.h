@@ -5,7 +5,7 @@
  * A TIN states the lowest that describes it. */
 #define TIN_FIRST_FORMAT 1
 #define TIN_FORMAT_WITH_SUPPORT 2 /* or with heights converted for the output */
-#define TIN_FORMAT_WITH_ERROR 3
+#define TIN_FORMAT_WITH_ERROR 3   /* or with choices that tiles made by hashes */
 #define TIN_FORMAT_VERSION TIN_FORMAT_WITH_ERROR
 #define TIN_USUAL_LAYER "triangles"
 #define TIN_SIDECAR_EXTENSION ".tinsmith"

@@ -84,6 +84,17 @@ tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, i
     return TIN_OK;
 }
 
+tin_status tin_samples_append(tin_samples *samples, const tin_sample *more, size_t count) {
+    if (samples->count + count > samples->room)
+        TIN_TRY(tin_samples_reserve(samples, (double)count));
+    for (size_t i = 0; i < count; i++, samples->count++) {
+        samples->x[samples->count] = more[i].at.x;
+        samples->y[samples->count] = more[i].at.y;
+        samples->z[samples->count] = more[i].z;
+    }
+    return TIN_OK;
+}
+
 tin_status tin_samples_link(tin_samples *samples, size_t first, bool is_closed) {
     if (!samples->keeps_contours || samples->count < first + 2)
         return TIN_OK;

@@ -1,6 +1,7 @@
 /* The samples as they are read, and the account of those that are not. */
 #pragma once
 
+#include "geometry/segments.h"
 #include "gis/spool.h"
 
 /* Strings and lists are borrowed; NULL and NaN mean that an option was not given. */
@@ -74,6 +75,9 @@ typedef struct tin_samples {
     bool has_height;  /* other than 0; these are of the input being read */
     tin_tally skipped;
     const char *id_name; /* what its ids are, such as "line" */
+    /* Where these are only a digest: adds those near the lines. May be NULL. */
+    tin_status (*fetch_near)(void *fetcher, const tin_segments *lines);
+    void *fetcher;
 } tin_samples;
 
 /* Refuses at once a further `count` samples that the index type or the memory could not hold. */
@@ -85,6 +89,9 @@ tin_status tin_samples_reserve(tin_samples *samples, double count);
 /* Adds the sample, or counts it as skipped: NaN stands for a value that is missing. */
 tin_status tin_samples_add(tin_samples *samples, double x, double y, double z, int64_t id);
 void tin_samples_skip(tin_samples *samples, tin_skip why, int64_t id);
+
+/* Adds samples that were read before, as they are. */
+tin_status tin_samples_append(tin_samples *samples, const tin_sample *more, size_t count);
 
 /* Takes the samples from `first` on for one line, and links them if it is a contour. */
 tin_status tin_samples_link(tin_samples *samples, size_t first, bool is_closed);

@@ -28,7 +28,8 @@ static void advise_borrowing(const tin_job *job) {
     tin_context *context = job->session.context;
     const char *flag = tin_option_at(TIN_SETTING(borrow))->name;
     size_t length = strlen(context->message);
-    bool is_shown = job->words && !job->settings.config && !job->settings.read.open_options;
+    bool is_shown = job->words && !job->settings.config && !job->settings.read.open_options &&
+                    !(job->command->id & (TIN_COMMAND_RUN | TIN_COMMAND_MERGE));
     for (char **word = job->words; is_shown && *word; word++) {
         length += strlen(*word) + strlen(" ''");
         is_shown = !strchr(*word, '\'') && length < TIN_MESSAGE_SIZE * 3 / 4;

@@ -38,11 +38,15 @@ typedef struct tin_fact_sink {
 
 /* Whether its mesh is one that `fit` made for itself, or was given. */
 static inline bool tin_is_unbounded(const tin_findings *findings) {
-    return findings->surface && findings->model->promise == TIN_PROMISE_NOTHING;
+    return findings->surface &&
+           (!findings->model || findings->model->promise == TIN_PROMISE_NOTHING);
 }
 
 /* Why expected_rmse is NaN. */
 const char *tin_why_no_error(const tin_findings *findings);
+
+/* For a DMS spline. */
+void tin_warn_of_rounded_lines(const tin_input *input);
 
 void tin_summarise(tin_fact_sink sink, const tin_findings *findings);
 void tin_print_summary(FILE *file, const tin_findings *findings);

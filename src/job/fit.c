@@ -5,8 +5,6 @@
 #include "job/batch.h"
 #include "job/product.h"
 
-#define METRES_PER_DEGREE 111320
-
 typedef struct fitting {
     tin_job *job;
     tin_fit_options options;
@@ -107,10 +105,8 @@ static tin_status make_surface(fitting *f) {
     f->options.contours = input->contours;
     TIN_TRY(tin_input_blame(input, tin_fit(context, f->product.model, &f->options, &f->surface)));
     tell_of_outliers(f);
-    if (f->options.spline == TIN_SPLINE_DMS && input->constraints &&
-        input->constraints->breaklines.count > 0)
-        tin_warn(&f->job->session, "a DMS spline cannot crease, so it rounds the breaklines off "
-                                   "and passes only near them; --spline clough-tocher keeps them");
+    if (f->options.spline == TIN_SPLINE_DMS)
+        tin_warn_of_rounded_lines(input);
     f->terrain = (tin_terrain){f->surface, input->working, (tin_derive)f->job->settings.derive,
                                .places = tin_allocate_zeroed(context, 1, sizeof(tin_places))};
     return f->terrain.places ? TIN_OK : TIN_ERROR_MEMORY;
@@ -164,7 +160,7 @@ static tin_status measure_coverage(const fitting *f, tin_coverage *data) {
 static tin_status lay_out(const fitting *f, double spacing, tin_coverage *data, tin_grid *grid) {
     const tin_grid_options *options = &f->job->settings.raster.grid;
     const double unit =
-        tin_crs_is_geographic(data->crs) ? METRES_PER_DEGREE : tin_crs_map_unit(data->crs);
+        tin_crs_is_geographic(data->crs) ? TIN_METRES_PER_DEGREE : tin_crs_map_unit(data->crs);
     data->spacing = spacing * tin_crs_map_unit(f->product.input.working) / unit;
     tin_status status =
         options->like ? TIN_OK : tin_grid_lay_out(&f->job->session, options, data, grid);

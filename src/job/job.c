@@ -35,15 +35,18 @@ const tin_command tin_commands[] = {
     {TIN_COMMAND_PLAN, "tile plan", "INPUT... FOLDER", 2,
      "Cut the samples into tiles, and list the jobs with their stage and the jobs they need",
      "  tinsmith tile plan survey/*.xyz work -a_srs EPSG:25832\n"
-     "  tinsmith tile plan points.gpkg work --tile-samples 500000 --min-samples 15\n",
+     "  tinsmith tile plan points.gpkg work --tile-samples 500000 --min-samples 15\n"
+     "  tinsmith tile plan lidar/ work --defer --make parts,surface -tr 1 1 --domain area.shp\n",
      tin_run_tile_plan},
     {TIN_COMMAND_RUN, "tile run", "FOLDER [JOB...]", 1,
      "Do those jobs of a plan, or all in order; one that is done is skipped",
      "  tinsmith tile run work\n"
      "  tinsmith tile run work 17 --threads 1\n",
      tin_run_tile_run},
-    {TIN_COMMAND_MERGE, "tile merge", "FOLDER OUTPUT", 2, "Write the finished jobs as one TIN",
+    {TIN_COMMAND_MERGE, "tile merge", "FOLDER OUTPUT", 2,
+     "Write the finished jobs as one TIN, as parts behind a VRT, or as a raster",
      "  tinsmith tile merge work tin.gpkg\n"
+     "  tinsmith tile merge work dem.vrt --surface\n"
      "  tinsmith tile merge work tin.fgb --layers vertices --report tin.json\n",
      tin_run_tile_merge},
     {TIN_COMMAND_CONTOUR, "contour", "TIN OUTPUT", 2, "Draw a TIN's contour lines, or filled bands",
@@ -116,7 +119,7 @@ tin_status tin_job_run(tin_job *job) {
         return tin_bad_option(context, "%s needs %s", command->name, command->operands);
     /* "all" means all that this command has. */
     job->settings.write.layers &= tin_command_layers(command->id);
-    if (!job->settings.borrow)
+    if (!job->settings.borrow && command->id != TIN_COMMAND_MERGE)
         job->settings.write.layers &= ~(1U << TIN_LAYER_SUPPORT);
     for (char **pair = job->settings.config; pair && *pair; pair++) {
         char *key = NULL;

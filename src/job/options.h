@@ -55,6 +55,7 @@ typedef struct tin_settings {
     const char *outliers_file;
     const char *report;
     const char *suffix;
+    const char *make;
     const char *tin_layer;
     char **config;
     uint32_t min_samples;
@@ -86,6 +87,8 @@ typedef struct tin_settings {
     bool through_samples;
     bool gap_is_aim; /* it comes from a TIN or a plan that made no promise of it */
     bool each;
+    bool defer;
+    bool surface;
     bool json;
     bool progress;
     bool quiet;
@@ -181,6 +184,16 @@ tin_status tin_settings_promises(tin_context *context, const tin_settings *setti
 
 tin_status tin_settings_fit(tin_context *context, const tin_settings *settings,
                             tin_fit_options *options);
+
+typedef enum tin_tile_product {
+    TIN_MAKE_TIN,
+    TIN_MAKE_PARTS,
+    TIN_MAKE_SURFACE
+} tin_tile_product;
+
+/* What a plan of tiles is to make: a bit for each of those. */
+tin_status tin_settings_products(tin_context *context, const tin_settings *settings,
+                                 unsigned *products);
 
 /* Whether any bound on counts, degrees or angles was given. */
 bool tin_settings_bound_mesh(const tin_settings *settings);

@@ -248,9 +248,7 @@ tin_option_key tin_key_of(const tin_option *option, bool in_capitals) {
 unsigned tin_command_layers(tin_command_id command) {
     unsigned layers = 0;
     for (int kind = 0; kind < TIN_LAYER_KINDS; kind++)
-        if (!(command == TIN_COMMAND_TRIANGULATE && tin_layers[kind].needs_counts) &&
-            !(command == TIN_COMMAND_MERGE &&
-              (kind == TIN_LAYER_VORONOI || kind == TIN_LAYER_SUPPORT)))
+        if (!(command == TIN_COMMAND_TRIANGULATE && tin_layers[kind].needs_counts))
             layers |= 1U << kind;
     return layers;
 }
@@ -273,14 +271,12 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
     const uint32_t layers = settings->write.layers;
     for (int kind = 0; kind < TIN_LAYER_KINDS && layers != (1U << TIN_LAYER_KINDS) - 1; kind++)
         if (layers & ~tin_command_layers(command) & 1U << kind)
-            return tin_bad_option(context, "only build%s makes the layer %s",
-                                  kind == TIN_LAYER_VORONOI ? " or triangulate" : "",
-                                  tin_layers[kind].name);
+            return tin_bad_option(context, "only build makes the layer %s", tin_layers[kind].name);
     if (layers & 1U << TIN_LAYER_SUPPORT && layers != (1U << TIN_LAYER_KINDS) - 1 &&
-        !settings->borrow)
+        !settings->borrow && command != TIN_COMMAND_MERGE)
         return tin_bad_option(context, "the layer support goes with --borrow");
     if (!isnan(settings->read.domain_z) &&
-        command & (TIN_COMMAND_BUILD | TIN_COMMAND_TRIANGULATE) &&
+        command & (TIN_COMMAND_BUILD | TIN_COMMAND_TRIANGULATE | TIN_COMMAND_PLAN) &&
         !tin_domain_file(&settings->read))
         return tin_bad_option(context, "--domain-z goes with --domain FILE");
     char **domains = settings->read.domains;
@@ -294,7 +290,8 @@ tin_status tin_settings_check(tin_context *context, const tin_settings *settings
         return tin_bad_option(context, "--report takes a name that ends in .json or .html");
     int index[3];
     const char *columns = settings->read.columns;
-    if (columns && tin_parse_columns(context, columns, NULL, false, index) == TIN_ERROR_OPTION)
+    if (columns && tin_parse_columns(context, columns, NULL, command == TIN_COMMAND_DRAPE, index) ==
+                       TIN_ERROR_OPTION)
         return TIN_ERROR_OPTION;
     return TIN_OK;
 }
@@ -372,6 +369,41 @@ tin_status tin_settings_fit(tin_context *context, const tin_settings *settings,
         return tin_bad_option(context,
                               "--domain-z goes with --domain FILE, --domain hull or --tin");
     return tin_fit(context, NULL, options, NULL);
+}
+
+static const tin_option *find_surface_option(const tin_settings *settings) {
+    for (const tin_option *option = tin_options; option < tin_options + tin_option_count; option++)
+        if (settings->is_given[option - tin_options] &&
+            (EQUAL(option->group, "Surface") || option->offset == TIN_SETTING(raster.data_type) ||
+             option->offset == TIN_SETTING(raster.nodata)))
+            return option;
+    return NULL;
+}
+
+tin_status tin_settings_products(tin_context *context, const tin_settings *settings,
+                                 unsigned *products) {
+    static const char *const names[] = {"tin", "parts", "surface", NULL};
+    const tin_option *for_surface = find_surface_option(settings);
+    char **tokens = CSLTokenizeString2(settings->make ? settings->make
+                                       : for_surface  ? "tin,surface"
+                                                      : "tin",
+                                       ", ", 0);
+    bool is_known = *tokens != NULL;
+    *products = 0;
+    for (char **token = tokens; *token; token++) {
+        const int product = CSLFindString((char **)names, *token);
+        is_known &= product >= 0;
+        *products |= product >= 0 ? 1U << product : 0;
+    }
+    CSLDestroy(tokens);
+    if (*products & 1U << TIN_MAKE_PARTS)
+        *products |= 1U << TIN_MAKE_TIN;
+    if (!is_known)
+        return tin_bad_option(context, "--make takes any of tin,parts,surface, not \"%s\"",
+                              settings->make);
+    if (for_surface && !(*products & 1U << TIN_MAKE_SURFACE))
+        return tin_bad_option(context, "%s goes with --make surface", for_surface->name);
+    return TIN_OK;
 }
 
 bool tin_settings_bound_mesh(const tin_settings *settings) {

@@ -120,10 +120,18 @@ static void state_mesh(tin_fact_sink sink, const tin_findings *findings) {
                   : "");
 }
 
+void tin_warn_of_rounded_lines(const tin_input *input) {
+    if (input->constraints && input->constraints->breaklines.count > 0)
+        tin_warn(input->samples.session,
+                 "a DMS spline cannot crease, so it rounds the breaklines off and passes only near "
+                 "them; --spline clough-tocher keeps them");
+}
+
 const char *tin_why_no_error(const tin_findings *findings) {
     if (findings->values == 0)
         return "no place has a value";
-    if (isnan(tin_surface_figure(findings->surface, TIN_SURFACE_VALIDATED_RMSE)))
+    /* A surface in windows has no model, and is not validated. */
+    if (findings->model && isnan(tin_surface_figure(findings->surface, TIN_SURFACE_VALIDATED_RMSE)))
         return "there are too few sites to hold any out";
     return "much of the output is farther from the data than any site can be held out; --max-gap "
            "leaves such places open";

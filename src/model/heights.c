@@ -5,6 +5,9 @@
 /* Tiles fit their heights piece by piece, so a triangle's RMSE may exceed that of one fit of the
  * whole by this share of its own and of the mean. */
 #define REFIT_LEEWAY 0.1
+/* With an error bound, a seam's triangles grow about vertices whose heights are final, and so lie
+ * on the ground. On a parabola that leaves the root of 6 times the RMSE of a fit. */
+#define COARSE_REFIT_LEEWAY 1.5
 
 static tin_status take_given_heights(tin_model *model) {
     const tin_mesh *mesh = &model->mesh;
@@ -84,10 +87,12 @@ tin_status tin_model_check_heights(tin_model *model, const tin_claim *claims, do
     refit.z = NULL;
     const tin_status status = has_claims ? TIN_OK : fit_again(model, &refit);
     const double mean = model->verdict.figure[TIN_FIGURE_RMSE];
+    const double leeway =
+        model->errors && model->sites->is_tiled ? COARSE_REFIT_LEEWAY : REFIT_LEEWAY;
     for (uint32_t t = 0; status == TIN_OK && t < model->mesh.triangle_count; t++) {
-        double excess = has_claims ? -INFINITY
-                                   : rmse_of(model, t) - (1 + REFIT_LEEWAY) * rmse_of(&refit, t) -
-                                         REFIT_LEEWAY * mean;
+        double excess = has_claims
+                            ? -INFINITY
+                            : rmse_of(model, t) - (1 + leeway) * rmse_of(&refit, t) - leeway * mean;
         if (claims)
             excess = fmax(
                 excess,

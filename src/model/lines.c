@@ -74,6 +74,8 @@ void tin_model_take_line_heights(tin_model *model, uint32_t first_vertex) {
     double reach = 0;
     const tin_segments *lines = tin_model_breaklines(model, &reach);
     for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++) {
+        if (!tin_mesh_has_triangle(mesh, e / 3))
+            continue;
         const uint32_t ends[2] = {mesh->origin[e], tin_mesh_target(mesh, e)};
         /* An opening may have taken away all the edges of a line at its point. */
         const bool is_bare = mesh->twin[e] == TIN_NONE && model->line_reach == 0;

@@ -21,7 +21,7 @@ typedef struct claim {
     tin_status status;
 } claim;
 
-static tin_status note_touch(tin_model *model, uint32_t site, uint32_t triangle) {
+tin_status tin_model_note_touch(tin_model *model, uint32_t site, uint32_t triangle) {
     tin_touches *touches = &model->touches;
     size_t room = touches->room;
     TIN_TRY(tin_reserve(model->context, &touches->site, &room, touches->count + 1));
@@ -87,7 +87,7 @@ static void claim_site(void *user, uint32_t item) {
     model->owner[site] = c->triangle;
     c->state[site] |= c->state[site] ? IN_SEVERAL : IN_ONE;
     if (side == 0 && model->bounds.borrow)
-        TIN_THEN(c->status, note_touch(model, site, c->triangle));
+        TIN_THEN(c->status, tin_model_note_touch(model, site, c->triangle));
     for (uint32_t i = 0; side == 0 && i < 3; i++) {
         const uint32_t edge = 3 * c->triangle + i;
         if (model->site_of && tin_point_equal(c->corner[i], p))

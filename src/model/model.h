@@ -129,6 +129,8 @@ tin_status tin_model_check(tin_model *model);
  * verdict. */
 tin_status tin_model_locate_sites(tin_model *model);
 
+tin_status tin_model_note_touch(tin_model *model, uint32_t site, uint32_t triangle);
+
 /* Fills `support` from the mesh, its buckets and the lines. The order of the triangles, and of
  * their corners, has no part in it. */
 tin_status tin_model_find_support(tin_model *model);

@@ -95,6 +95,8 @@ static double horizon(tin_sight *s) {
                                                            horizon_sites(s->model), s->near_site,
                                                            s->near_distance) -
                                       1];
+    if (s->limit && s->horizon > s->limit->margin)
+        s->limit->is_reached = true;
     return s->horizon;
 }
 
@@ -151,6 +153,8 @@ static tin_status follow_edge(tin_sight *s, const tin_lead *way, uint32_t edge) 
             tin_orient(s->centre, next.right, next.left) <= 0)
             return TIN_OK;
     }
+    if (s->limit && s->limit->is_torn[edge])
+        s->limit->is_reached = true;
     if (is_blind(s, edge) && !s->site_tree)
         return TIN_OK;
     if (is_blind(s, edge))

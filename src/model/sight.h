@@ -7,8 +7,19 @@
 
 typedef struct tin_lead tin_lead;
 
+/* For a model that is cut out of a larger TIN. */
+typedef struct tin_sight_limit {
+    uint32_t triangles;  /* only the first so many get a support */
+    const bool *is_torn; /* by half-edge: the TIN may go on beyond it */
+    double margin;       /* all sites so near to those triangles are there */
+    bool is_reached;     /* so that a support may not be that of the whole */
+} tin_sight_limit;
+
+tin_status tin_model_find_support_within(tin_model *model, tin_sight_limit *limit);
+
 typedef struct tin_sight {
     const tin_model *model;
+    tin_sight_limit *limit; /* may be NULL */
     double line_reach;
     bool *is_line;       /* by half-edge; NULL without breaklines */
     bool *is_barren;     /* by triangle: there is nothing on its side of the lines */

@@ -137,14 +137,15 @@ static tin_status help(chooser *c, uint32_t triangle) {
     return TIN_OK;
 }
 
-static tin_status choose(chooser *c, uint32_t first_in_need) {
+static tin_status choose(chooser *c, uint32_t first_in_need, tin_sight_limit *limit) {
     tin_model *model = c->model;
     const uint32_t triangles = model->mesh.triangle_count;
     TIN_TRY(tin_sight_start(&c->sight, model));
+    c->sight.limit = limit;
     TIN_TRY(tin_resize(model->context, &model->support.first, (size_t)triangles + 1));
     for (uint32_t t = 0; t < triangles; t++) {
         model->support.first[t] = c->count;
-        if (t < first_in_need || !needs_help(model, t))
+        if (t < first_in_need || (limit && t >= limit->triangles) || !needs_help(model, t))
             continue;
         TIN_TRY(tin_report_progress(model->context, TIN_STAGE_SUPPORT, (double)t / triangles));
         TIN_TRY(help(c, t));
@@ -154,6 +155,10 @@ static tin_status choose(chooser *c, uint32_t first_in_need) {
 }
 
 tin_status tin_model_find_support(tin_model *model) {
+    return tin_model_find_support_within(model, NULL);
+}
+
+tin_status tin_model_find_support_within(tin_model *model, tin_sight_limit *limit) {
     assert(!model->support.member);
     if (!model->bounds.borrow || !model->sites)
         return TIN_OK;
@@ -163,7 +168,7 @@ tin_status tin_model_find_support(tin_model *model) {
     if (first == model->mesh.triangle_count)
         return TIN_OK;
     chooser c = {.model = model};
-    const tin_status status = choose(&c, first);
+    const tin_status status = choose(&c, first, limit);
     tin_sight_clear(&c.sight);
     return status;
 }

@@ -170,3 +170,11 @@ tin_status tin_surface_expected_rmse(tin_context *context, const tin_surface *su
     tin_release(context, z);
     return status;
 }
+
+tin_status tin_surface_of_figures(tin_context *context, const double figure[TIN_SURFACE_FIGURES],
+                                  tin_surface **surface) {
+    TIN_TRY(tin_resize(context, surface, 1));
+    **surface = (tin_surface){context, .space.context = context, .survey.context = context};
+    memcpy((*surface)->figure, figure, sizeof(*surface)->figure);
+    return TIN_OK;
+}

@@ -4,6 +4,7 @@
 #include "mesh/walk.h"
 #include "spline/smoother.h"
 #include "surface/outliers.h"
+#include "surface/tuning.h"
 #include "surface/uncertainty.h"
 
 struct tin_surface {
@@ -19,26 +20,12 @@ struct tin_surface {
     tin_kdtree *data; /* what max_gap is measured from; NULL without one */
     tin_outlier *outliers;
     tin_error_model errors;
-    double figure[TIN_SURFACE_SPLINE + 1];
+    double figure[TIN_SURFACE_FIGURES];
 };
 
 /* With every default filled in, and checked. A free border has a domain_z of NaN. */
 tin_status tin_fit_resolve(tin_context *context, const tin_fit_options *options,
                            tin_fit_options *resolved);
-
-/* The figures of a pilot fit. Its smoothing and tension count lengths in its `spacing`. */
-typedef struct tin_tuning {
-    double smoothing;
-    double tension;
-    double spacing;
-    int subdivisions;
-} tin_tuning;
-
-/* As tin_fit, but what the options leave open is the tuning's, and nothing is cross-validated. A
- * NULL tuning makes it tin_fit. */
-tin_status tin_fit_tuned(tin_context *context, const tin_model *model,
-                         const tin_fit_options *options, const tin_tuning *tuning,
-                         tin_surface **surface);
 
 /* Whether max_gap leaves the place open. */
 bool tin_surface_is_gap(const tin_surface *surface, tin_point p);

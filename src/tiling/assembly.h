@@ -25,6 +25,15 @@ typedef struct tin_piece_entry {
     size_t seam_room;
 } tin_piece_entry;
 
+/* Of some pieces. */
+typedef struct tin_tile_figures {
+    tin_verdict verdict;
+    double sites;
+    double counted; /* those of them that count for a triangle */
+    double squares;
+    uint32_t angles[TIN_ANGLE_BINS + 1]; /* the last only fills the record */
+} tin_tile_figures;
+
 typedef struct tin_assembly {
     const tin_tree *tree;
     tin_piece_entry *entry; /* by node */
@@ -32,10 +41,7 @@ typedef struct tin_assembly {
     uint32_t vertex_count;
     uint32_t triangle_count;
 
-    tin_verdict verdict;
-    double sites;
-    double squares;
-    uint32_t angles[TIN_ANGLE_BINS];
+    tin_tile_figures total;
     tin_polygon hull; /* of the vertices */
 } tin_assembly;
 
@@ -48,3 +54,11 @@ void tin_assembly_clear(tin_assembly *assembly);
 tin_status tin_assembly_start(tin_assembly *assembly);
 tin_status tin_assembly_add(tin_assembly *assembly, uint32_t node, tin_piece *piece);
 void tin_assembly_finish(tin_assembly *assembly, bool must_be_convex);
+
+/* For a pass over one piece alone: notes the seam edges that an earlier piece has for it. */
+tin_status tin_assembly_introduce(tin_assembly *assembly, uint32_t node, const tin_part *earlier,
+                                  uint32_t later);
+
+/* Adds what such a pass found. */
+tin_status tin_assembly_absorb(tin_assembly *assembly, const tin_tile_figures *figures,
+                               tin_polygon hull);

@@ -3,7 +3,6 @@
 #include "mesher/outline.h"
 #include "mesher/steps.h"
 
-#define MAX_SUBSAMPLE (1 << 20) /* 16 MB, which balances tiles well */
 #define MIN_SUBSAMPLE_PER_TILE 4
 
 static bool is_in_subsample(const tin_overview *overview, tin_point p) {
@@ -35,7 +34,7 @@ static tin_status drop_repeats(tin_overview *overview) {
 
 static tin_status thin_out(tin_overview *overview) {
     TIN_TRY(drop_repeats(overview));
-    while (overview->subsample_count > MAX_SUBSAMPLE) {
+    while (overview->subsample_count > TIN_MAX_SUBSAMPLE) {
         overview->zeros++;
         size_t kept = 0;
         for (size_t i = 0; i < overview->subsample_count; i++)
@@ -46,28 +45,38 @@ static tin_status thin_out(tin_overview *overview) {
     return TIN_OK;
 }
 
-static tin_status take(tin_overview *overview, const tin_sample *samples, size_t count,
-                       tin_point *points) {
-    TIN_TRY(tin_reserve(overview->context, &overview->subsample, &overview->subsample_room,
-                        overview->subsample_count + count));
+static tin_status widen_hull(tin_overview *overview, const tin_point *points, size_t count) {
+    tin_polygon all = overview->hull;
+    TIN_TRY(tin_resize(overview->context, &all.corner, all.count + count));
+    memcpy(all.corner + all.count, points, count * sizeof *points);
+    const tin_status status =
+        tin_convex_hull(overview->context, all.corner, all.count + count, &overview->hull);
+    tin_release(overview->context, all.corner);
+    return status;
+}
+
+tin_status tin_overview_add_points(tin_overview *overview, const tin_point *points, size_t count,
+                                   bool are_corners) {
+    if (are_corners)
+        return count > 0 ? widen_hull(overview, points, count) : TIN_OK;
     for (size_t i = 0; i < count; i++) {
-        TIN_TRY(
-            tin_check_sample(overview->context, ++overview->samples, samples[i].at, samples[i].z));
-        points[i] = (tin_point){samples[i].at.x + 0.0, samples[i].at.y + 0.0};
-        if (is_in_subsample(overview, points[i]))
-            overview->subsample[overview->subsample_count++] = points[i];
+        if (!is_in_subsample(overview, points[i]))
+            continue;
+        TIN_TRY(tin_reserve(overview->context, &overview->subsample, &overview->subsample_room,
+                            overview->subsample_count + 1));
+        overview->subsample[overview->subsample_count++] = points[i];
     }
-    for (size_t i = 0; i < overview->hull.count; i++)
-        points[count++] = overview->hull.corner[i];
-    tin_release(overview->context, overview->hull.corner);
-    TIN_TRY(tin_convex_hull(overview->context, points, count, &overview->hull));
-    return overview->subsample_count > (size_t)2 * MAX_SUBSAMPLE ? thin_out(overview) : TIN_OK;
+    return overview->subsample_count > (size_t)2 * TIN_MAX_SUBSAMPLE ? thin_out(overview) : TIN_OK;
 }
 
 tin_status tin_overview_add(tin_overview *overview, const tin_sample *samples, size_t count) {
-    tin_point *points =
-        tin_allocate(overview->context, count + overview->hull.count, sizeof *points);
-    const tin_status status = points ? take(overview, samples, count, points) : TIN_ERROR_MEMORY;
+    tin_point *points = NULL;
+    TIN_TRY(tin_resize(overview->context, &points, count));
+    for (size_t i = 0; i < count; i++)
+        points[i] = (tin_point){samples[i].at.x + 0.0, samples[i].at.y + 0.0};
+    overview->samples += count;
+    tin_status status = tin_overview_add_points(overview, points, count, false);
+    TIN_THEN(status, tin_overview_add_points(overview, points, count, true));
     tin_release(overview->context, points);
     return status;
 }
@@ -79,14 +88,18 @@ void tin_overview_clear(tin_overview *overview) {
 tin_status tin_overview_plan(tin_overview *overview, const tin_build_options *bounds,
                              size_t tile_samples, tin_tree *tree) {
     tin_context *context = overview->context;
-    TIN_TRY(thin_out(overview));
+    if (overview->subsample_count > 0)
+        TIN_TRY(thin_out(overview));
     const double sites = ldexp((double)overview->subsample_count, overview->zeros);
-    const tin_sites whole = {.count = (uint32_t)overview->subsample_count, .hull = overview->hull};
+    const size_t count = overview->subsample_count;
+    const tin_sites whole = {.count = (uint32_t)(count < 3 ? overview->hull.count : count),
+                             .hull = overview->hull};
     uint32_t triangles = 0;
     /* While every site is in the subsample, their number is exact. */
-    const tin_status planned = overview->zeros == 0
-                                   ? tin_plan_triangles(context, bounds, whole.count, &triangles)
-                                   : TIN_OK;
+    const tin_status planned =
+        overview->zeros == 0 && !bounds->borrow
+            ? tin_plan_triangles(context, bounds, overview->subsample_count, &triangles)
+            : TIN_OK;
     if (planned != TIN_OK && !(planned == TIN_ERROR_BOUND && bounds->best_effort))
         return planned;
     TIN_TRY(tin_sites_span_surface(context, &whole));

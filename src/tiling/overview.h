@@ -5,7 +5,9 @@
 #include "tiling/part.h"
 #include "tiling/tree.h"
 
-/* Starts as {.context = context}. */
+#define TIN_MAX_SUBSAMPLE (1 << 20) /* 16 MB, which balances tiles well */
+
+/* Starts as {.context = context}, and with any `zeros`. */
 typedef struct tin_overview {
     tin_context *context;
     size_t samples;
@@ -17,8 +19,11 @@ typedef struct tin_overview {
 } tin_overview;
 
 tin_status tin_overview_add(tin_overview *overview, const tin_sample *samples, size_t count);
+/* The corners of another overview's hull, or else its subsample. Neither counts as samples. */
+tin_status tin_overview_add_points(tin_overview *overview, const tin_point *points, size_t count,
+                                   bool are_corners);
 void tin_overview_clear(tin_overview *overview);
 
-/* Spends the overview. `bounds` are resolved. Clear the tree even after a failure. */
+/* Reorders the subsample. `bounds` are resolved. Clear the tree even after a failure. */
 tin_status tin_overview_plan(tin_overview *overview, const tin_build_options *bounds,
                              size_t tile_samples, tin_tree *tree);

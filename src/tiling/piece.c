@@ -30,6 +30,19 @@ static tin_status own_loose_sites(tin_model *model, uint32_t first) {
     return TIN_OK;
 }
 
+/* With borrowing, a site on a line counts for the triangle that lists it. */
+static tin_status note_touches(tin_model *model) {
+    for (uint32_t s = 0; model->bounds.borrow && s < model->sites->count; s++) {
+        tin_point corner[3];
+        if (model->owner[s] == TIN_NONE)
+            continue;
+        tin_mesh_corners(&model->mesh, model->owner[s], corner);
+        if (tin_triangle_side(corner, model->sites->xy[s]) == 0)
+            TIN_TRY(tin_model_note_touch(model, s, model->owner[s]));
+    }
+    return TIN_OK;
+}
+
 static tin_status load_mesh(tin_model *model, const tin_part *part) {
     tin_mesh *mesh = &model->mesh;
     TIN_TRY(tin_mesh_grow(mesh, part->vertex_count, part->triangle_count));
@@ -52,6 +65,7 @@ static tin_status load_mesh(tin_model *model, const tin_part *part) {
     if (clash != TIN_NONE || tin_mesh_validate(mesh))
         return tin_bad_input(model->context, "its triangles do not form a mesh");
     TIN_TRY(own_loose_sites(model, site));
+    TIN_TRY(note_touches(model));
     return tin_buckets_fill(model->context, &model->buckets, part->triangle_count, model->owner,
                             site);
 }

@@ -12,6 +12,7 @@ typedef struct tin_piece {
         *model; /* its degrees are those of the whole TIN; tin_assembly_add gives its placement */
     bool *is_junction;
     bool has_supports;
+    uint32_t shared_sites; /* with those: how many of its own lie on breaklines */
 } tin_piece;
 
 /* The part is sound. Clear the piece even after a failure. */

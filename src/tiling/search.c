@@ -100,8 +100,9 @@ static tin_status attempt(searcher *s) {
     model->bounds.max_samples -= s->headroom;
     const tin_status status = tin_meshing_run(&s->meshing);
     model->bounds.max_samples += s->headroom;
-    /* Supports too are found in a mesh without empty slots. */
-    s->work->is_relocated = model->sites == &s->off_lines || model->bounds.borrow;
+    /* Supports and coarsening too need a mesh without empty slots. */
+    s->work->is_relocated =
+        model->sites == &s->off_lines || model->bounds.borrow || model->bounds.max_error > 0;
     model->sites = &s->work->inner;
     TIN_TRY(status);
     if (!s->work->is_relocated)

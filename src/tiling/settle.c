@@ -389,33 +389,67 @@ static tin_status restore_delaunay(const settler *s) {
     return TIN_OK;
 }
 
-static tin_status finish(const settler *s) {
+/* For a mesh that the search has left. The rings stay, as far as there are any. */
+static tin_status take_up(settler *s, uint32_t ringed) {
+    tin_context *context = s->model->context;
+    const size_t vertices = s->mesh->vertex_count;
+    const size_t triangles = s->mesh->triangle_count;
+    TIN_TRY(tin_resize(context, &s->ring, vertices));
+    TIN_TRY(tin_resize(context, &s->on_border, vertices));
+    TIN_TRY(tin_resize(context, &s->is_open, triangles));
+    memset(s->ring + ringed, SETTLED, vertices - ringed);
+    memset(s->on_border, false, vertices);
+    memset(s->is_open, false, triangles);
+    TIN_TRY(find_openings(s));
+    count_edges(s);
+    if (s->is_built)
+        return TIN_OK;
     TIN_TRY(restore_delaunay(s));
     TIN_TRY(measure_overreach(s));
-    TIN_TRY(tin_model_find_support(s->model));
+    return tin_model_find_support(s->model);
+}
+
+/* Only what is final is coarsened, since a later search would split it again. */
+static tin_status coarsen(settler *s) {
+    const tin_mesh *mesh = s->mesh;
+    const uint32_t vertices = mesh->vertex_count;
+    bool *stays = memset(s->on_border, false, vertices);
+    for (uint32_t e = 0; e < 3 * mesh->triangle_count; e++)
+        stays[mesh->origin[e]] |= is_live(s, e / 3) || s->is_open[e / 3];
+    TIN_TRY(tin_work_coarsen(s->work, stays, s->ring));
+    TIN_TRY(take_up(s, vertices));
+    return tin_model_measure_patches(s->model);
+}
+
+static tin_status finish(settler *s) {
     if (!tin_work_is_root(s->work)) {
         const uint32_t at_cuts = choose_live(s, false);
         if (choose_live(s, true) > at_cuts + MOST_FOR_VIOLATIONS)
             choose_live(s, false);
     }
+    if (s->model->bounds.max_error > 0 && s->model->sites->hull.count >= 3)
+        TIN_TRY(coarsen(s));
     TIN_TRY(check_exceptions(s));
     TIN_TRY(check_gaps(s));
     TIN_TRY(check_lines_and_supports(s));
     return fit_heights(s);
 }
 
-static tin_status settle(const settler *s) {
+static tin_status settle(settler *s) {
     tin_work *work = s->work;
     tin_context *context = s->model->context;
-    const size_t vertices = s->mesh->vertex_count;
-    memset(s->ring, SETTLED, vertices);
-    memset(s->index[0], 0xff, vertices * sizeof(uint32_t));
-    memset(s->index[1], 0xff, vertices * sizeof(uint32_t));
-    memset(s->place, 0xff, s->mesh->triangle_count * sizeof *s->place);
-    TIN_TRY(find_openings(s));
-    count_edges(s);
+    TIN_TRY(take_up(s, 0));
     if (!s->is_built)
         TIN_TRY(finish(s));
+    for (int i = 0; i < 2; i++) {
+        TIN_TRY(tin_resize(context, &s->index[i], s->mesh->vertex_count));
+        memset(s->index[i], 0xff, s->mesh->vertex_count * sizeof(uint32_t));
+    }
+    TIN_TRY(tin_resize(context, &s->order, s->mesh->triangle_count));
+    TIN_TRY(tin_resize(context, &s->place, s->mesh->triangle_count));
+    TIN_TRY(tin_resize(context, &s->is_loose, work->inner.count));
+    memset(s->place, 0xff, s->mesh->triangle_count * sizeof *s->place);
+    memset(s->is_loose, false, work->inner.count);
     number(s);
     count_loose_sites(s);
     TIN_TRY(tin_part_allocate(context, &work->piece));
@@ -426,26 +460,10 @@ static tin_status settle(const settler *s) {
 }
 
 tin_status tin_work_settle(tin_work *work, bool solved) {
-    tin_context *context = work->tree->context;
-    tin_mesh *mesh = &work->model->mesh;
-    const settler s = {.work = work,
-                       .model = work->model,
-                       .mesh = mesh,
-                       .solved = solved,
-                       .is_built = work->is_afresh && tin_work_is_root(work),
-                       .is_open = tin_allocate_zeroed(context, mesh->triangle_count, sizeof(bool)),
-                       .is_loose = tin_allocate_zeroed(context, work->inner.count, sizeof(bool)),
-                       .ring = tin_allocate(context, mesh->vertex_count, sizeof(uint8_t)),
-                       .on_border = tin_allocate_zeroed(context, mesh->vertex_count, sizeof(bool)),
-                       .index = {tin_allocate(context, mesh->vertex_count, sizeof(uint32_t)),
-                                 tin_allocate(context, mesh->vertex_count, sizeof(uint32_t))},
-                       .order = tin_allocate(context, mesh->triangle_count, sizeof(uint32_t)),
-                       .place = tin_allocate(context, mesh->triangle_count, sizeof(uint32_t))};
-    const tin_status status = s.is_open && s.is_loose && s.ring && s.on_border && s.index[0] &&
-                                      s.index[1] && s.order && s.place
-                                  ? settle(&s)
-                                  : TIN_ERROR_MEMORY;
-    tin_release(context, s.is_open, s.is_loose, s.ring, s.on_border, s.index[0], s.index[1],
-                s.order, s.place);
+    settler s = {work, work->model, &work->model->mesh, solved,
+                 .is_built = work->is_afresh && tin_work_is_root(work)};
+    const tin_status status = settle(&s);
+    tin_release(work->tree->context, s.is_open, s.is_loose, s.ring, s.on_border, s.index[0],
+                s.index[1], s.order, s.place);
     return status;
 }

@@ -69,6 +69,10 @@ void tin_work_fence(const tin_work *work);
 /* Locates the sites anew, those on breaklines too. */
 tin_status tin_work_locate(const tin_work *work);
 
+/* Merges triangles as far as the largest error allows, but none at a vertex that `stays`. It
+ * numbers the vertices anew, and moves their `ring` along. */
+tin_status tin_work_coarsen(tin_work *work, bool *stays, uint8_t *ring);
+
 /* Fits heights, and fills the piece and the band. Empty triangles go if it is `solved`. */
 tin_status tin_work_settle(tin_work *work, bool solved);
 

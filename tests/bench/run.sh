@@ -3,6 +3,7 @@
 #   run.sh all [CSV...]          speed, scale and tiles
 #   run.sh speed [CSV...]        a CSV has x, y, z in a planar system
 #   run.sh scale
+#   run.sh tiles [--millions N]  on Dask; 50 million points by default
 #   run.sh quality [CASE...]     a CASE is an input with its options, in one argument
 #   run.sh methods [CASE...] [--picture FILE.png]
 #   run.sh accuracy [CSV...]

@@ -26,7 +26,7 @@ def test_triangulation_verifies():
     assert b"(bound: 7)" in run("verify", "through.2dm", "samples.csv").stdout
 
 
-@pytest.mark.parametrize("output", ["again.obj"])
+@pytest.mark.parametrize("output", ["again.obj", "again.vrt"])
 def test_half_done_tile_folder_is_finished_by_its_own_bounds(output):
     done = Path("tiles/tiles/1.result").read_bytes()
     run("tile", "run", "tiles", says="job 1 is already done")

@@ -22,16 +22,10 @@ from support import (
     write_layer,
     written_crs,
 )
+from tiling import tiled
 
 CLOUD = [(x, y, 0.02 * x - 0.01 * y) for x, y, _ in scatter(15_000, origin=(0, 0))]
 SMALL = ["--min-samples=3", "--tile-samples=2500"]
-
-
-def tiled(*planning, output="tin.gpkg", merging=()):
-    run("tile", "plan", *planning, "work", "-overwrite")
-    run("tile", "run", "work")
-    run("tile", "merge", "work", output, "-overwrite", "--report=run.json", *merging)
-    return json.loads(Path("run.json").read_text())
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +58,9 @@ def test_the_plan_is_balanced_and_lists_its_jobs():
     assert [job[1] for job in jobs] == [1] * 6 + [2, 2, 3, 3, 4]
     assert sorted(need for job in jobs for need in job[2:]) == list(range(1, 11))
     assert all(jobs[need - 1][1] < job[1] for job in jobs for need in job[2:])
-    sizes = [path.stat().st_size // 32 for path in Path("work").glob("tiles/*.samples")]
+    run("tile", "run", "work", *range(1, 7))
+    # The record of a result follows its header, and starts with the number of sites.
+    sizes = [np.fromfile(f"work/tiles/{n}.result", np.int64, 1, offset=152)[0] for n in range(1, 7)]
     assert sum(sizes) == len(CLOUD) and 2490 <= min(sizes) <= max(sizes) <= 2510
 
 
@@ -136,7 +132,7 @@ def test_a_format_that_rounds_is_refused(work):
         code=3,
         says="vertices change",
     )
-    run("tile", "merge", work, "tin.gpkg", "--layers=voronoi", code=2)
+    run("tile", "merge", work, "dem.tif", code=2, says="--make surface")
     assert snapshot() == before
 
 
@@ -163,12 +159,12 @@ def test_a_job_is_repeatable_and_damage_shows(work):
     shutil.copy(Path(work, "tiles/8.result"), result)
     run("tile", "merge", work, "tin.gpkg", code=1, says="does not fit")
     Path(work, "tiles/1.result").unlink()
-    write(f"{work}/tiles/1.samples", bytes(80_000))
+    write(f"{work}/tiles/1.sorted", bytes(480_000))
     run("tile", "run", work, 1, code=1, says="plan again")
     plan = Path(work, "plan.txt")
     plan.write_text(plan.read_text().replace("DEGREE=8", "DEGREE=9"))
     run("tile", "run", work, code=1, says="another plan")
-    plan.write_text(plan.read_text().replace("TILE_FORMAT=1", "TILE_FORMAT=2"))
+    plan.write_text(plan.read_text().replace("TILE_FORMAT=2", "TILE_FORMAT=3"))
     run("tile", "run", work, code=1, says="needs a newer tinsmith")
     assert not Path("tin.gpkg").exists()
 
@@ -185,7 +181,10 @@ def test_wrong_requests_lose_nothing(work, finished):
     run("tile", "plan", "in.csv", "mine", "-overwrite", code=1, says="in the way")
     run("tile", "plan", "line.csv", work, "-overwrite", code=1, says="one line")
     run("tile", "plan", "missing.csv", "new", code=1)
-    run("tile", "plan", "in.csv", "new", "--domain=in.csv", code=2, says="no polygons")
+    run("tile", "plan", "in.csv", "new", "--make=dem", code=2, says="tin,parts,surface")
+    run("tile", "plan", "in.csv", "new", "--make=tin", "-tr", 1, 1, code=2, says="--make surface")
+    run("tile", "plan", "in.csv", "new", "--make=parts", "--suffix=ply", code=2, says="parts")
+    run("tile", "plan", "-", "new", "--defer", code=2, says="stream")
     run("tile", "merge", work, finished / "in.csv", "-overwrite", code=1, says="never overwritten")
     assert snapshot() == before
 
@@ -227,9 +226,17 @@ def test_gaps_stay_open_across_seams():
     assert boundary.geometry().GetArea() == pytest.approx(report["mesh"]["area"])
 
 
-def test_bounds_out_of_reach_fail_or_are_marked():
+def test_the_last_resort_succeeds_where_build_does():
     tight = [write_csv(points=CLOUD[:3000]), "--tile-samples=1000", "--max-degree=5"]
     run("tile", "plan", *tight, "work")
-    run("tile", "run", "work", code=3, says=["job ", "too many edges"])
+    run("tile", "run", "work", says="afresh")
+    run("tile", "merge", "work", "tin.gpkg", says="strip")
+    assert_promises(triangles_in("tin.gpkg"), CLOUD[:3000], 10, 29, 5)
+
+
+def test_bounds_out_of_reach_fail_or_are_marked():
+    tight = [write_csv(points=CLOUD[:1200]), "--tile-samples=400", "--max-condition=2"]
+    run("tile", "plan", *tight, "work")
+    run("tile", "run", "work", code=3, says=["job 5", "condition"])
     assert not tiled(*tight, "--best-effort")["passed"]
     assert 0 in {t["in_bounds"] for t in features("tin.gpkg")}

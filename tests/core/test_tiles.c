@@ -84,7 +84,7 @@ static double tile(point_set set, tin_build_options options, size_t tile_samples
                          &verdict));
     assert_true(tin_verdict_passed(verdict));
     for (tin_figure i = TIN_FIGURE_SITES; i <= TIN_FIGURE_ANGLE_MIN_DEG; i++)
-        assert_near(assembly.verdict.figure[i], tin_verdict_figure(verdict, i), 1e-9);
+        assert_near(assembly.total.verdict.figure[i], tin_verdict_figure(verdict, i), 1e-9);
     const double value = tin_verdict_figure(verdict, figure);
     tin_verdict_free(verdict);
     tin_sites_free(sites);

@@ -11,7 +11,9 @@ from pathlib import Path
 import psutil
 import pytest
 from hosts import BUILD, SAMPLES, call
+from osgeo import gdal
 from support import ENVIRONMENT, PROGRAM, features, layer_names, run, scatter, write_csv
+from tiling import CRS, save, tiled, valley, write_domain
 
 DASK = BUILD / "tinsmith-dask"
 
@@ -43,12 +45,27 @@ def test_a_local_cluster_gives_the_programs_mesh():
     assert features("tin.gpkg", "triangles") == by_hand(*planning)
 
 
+def test_parts_and_a_mosaic_are_the_programs_too():
+    points = valley(4000, noise=0.05)
+    inputs = [save(points[i::2], f"{i}.csv") for i in range(2)]
+    planning = [*inputs, "--tile-samples=1500", "--domain", write_domain(), CRS]
+    dask(*planning, "tin.vrt", "--workers=2", "--workdir=work", says="outside the domain")
+    assert Path("work/tiles/1.part").is_dir() and "DEFER=YES" in Path("work/plan.txt").read_text()
+    assert features("tin.vrt") == by_hand(*planning)
+    Path("domain.gpkg").touch()
+    dask(*planning, "new.vrt", "--workdir=work", "--resume", code=2, says="domain.gpkg has changed")
+    dask(*planning, "dem.vrt", "--surface", "-tr", 10, 10, "--workers=2")
+    tiled(*planning, "-tr", 10, 10, output="dem.tif")
+    mosaic, raster = gdal.Open("dem.vrt"), gdal.Open("dem.tif")
+    assert len(mosaic.GetFileList()) > 2 and mosaic.ReadRaster() == raster.ReadRaster()
+
+
 def test_failures_keep_their_exit_codes_and_leave_nothing():
     dask(SAMPLES, "tin.gpkg", "--nonsense", code=2, says="not an option")
     dask(SAMPLES, "tin.gpkg", "--workers=0", code=2, says="--workers")
     dask("missing.csv", "tin.gpkg", code=1, says="missing.csv")
     dask(SAMPLES, "tin.nonsense", code=2, says="does not tell the format")
-    tight = ["--tile-samples=3000", "--max-degree=5", "--retries=0", "--workers=1"]
+    tight = ["--tile-samples=3000", "--max-degree=3", "--retries=0", "--workers=1"]
     dask(SAMPLES, "tin.gpkg", *tight, code=3, says="the bounds cannot be met")
     assert not os.listdir()
 
@@ -89,7 +106,8 @@ def test_bounds_that_cannot_be_met_are_not_tried_again():
     Path("tinsmith").chmod(0o755)
     arguments = [write_csv(points=scatter(3000)), "tin.gpkg", "--max-condition=2", "--workers=1"]
     call(shutil.copy(DASK, Path.cwd()), *arguments, env=ENVIRONMENT, code=3)
-    assert Path("log").read_text().count("tile run") == 1
+    jobs = [line for line in Path("log").read_text().splitlines() if "--threads" in line]
+    assert [line.split()[-1] for line in jobs] == list("12345")
 
 
 @pytest.fixture

@@ -142,7 +142,7 @@ def test_the_manual_page_and_completion_are_found(installed, environment):
         ("domain.md", ["plot.gpkg", "creased.gpkg", "open.gpkg"]),
         ("triangulate.md", ["through.gpkg", "delaunay.gpkg"]),
         ("fit.md", ["dem.tif", "shade.tif"]),
-        ("tiles.md", ["tiled.gpkg", "staged.gpkg", "dask.gpkg"]),
+        ("tiles.md", ["tiled.gpkg", "staged.gpkg", "mosaic.vrt", "dask.gpkg", "both-dem.vrt"]),
         ("library.md", ["hill", "build-hill/hill"]),
     ],
 )

@@ -1,6 +1,9 @@
 #include "gis/read/input.h"
 
+#include "geometry/hash_order.h"
 #include "geometry/segments.h"
+#include "geometry/sites.h"
+#include "gis/metadata.h"
 #include "gis/read/noding.h"
 #include "gis/read/open.h"
 #include "gis/read/suspects.h"
@@ -54,7 +57,6 @@ static void account_for_skipped(tin_input *input, const tin_source *source) {
 
 static tin_status spool_source(tin_input *input, tin_source *source, tin_spool *spool) {
     tin_samples *samples = &input->samples;
-    spool->input = (size_t)(source - input->sources);
     samples->spool = spool;
     TIN_TRY(tin_read_source(samples, source));
     samples->spool = NULL;
@@ -207,17 +209,47 @@ static tin_status make_contours(tin_input *input) {
     return status;
 }
 
-static tin_status make_sites(tin_input *input, bool needs_no_samples) {
+/* As tiles do it. What lies outside the domain takes no part. */
+static tin_status merge_by_hashes(const tin_input *input) {
+    const tin_samples *s = &input->samples;
+    tin_context *context = s->session->context;
+    const bool has_domain = tin_has_domain(input->constraints);
+    tin_point *points = tin_allocate(context, s->count, sizeof *points);
+    uint32_t *row = tin_allocate(context, s->count, sizeof *row);
+    tin_status status = points && row ? TIN_OK : TIN_ERROR_MEMORY;
+    uint32_t count = 0;
+    for (uint32_t i = 0; status == TIN_OK && i < s->count; i++) {
+        points[count] = (tin_point){s->x[i], s->y[i]};
+        row[count] = i;
+        status = tin_check_sample(context, i + 1, points[count], s->z[i]);
+        count += !has_domain || tin_segments_enclose(&input->constraints->rings, points[count]);
+    }
+    bool is_sure = false;
+    TIN_THEN(status, tin_draw_together(context, points, count, s->options->merge_distance,
+                                       TIN_WHOLE_PLANE, TIN_WHOLE_PLANE, &is_sure));
+    for (uint32_t i = 0; status == TIN_OK && i < count; i++) {
+        s->x[row[i]] = points[i].x;
+        s->y[row[i]] = points[i].y;
+    }
+    tin_release(context, points, row);
+    return status;
+}
+
+static tin_status make_sites(tin_input *input, const tin_input_request *request) {
+    const bool is_tiled = tin_metadata_get(request->metadata, "TILED") != NULL;
     tin_samples *s = &input->samples;
     tin_sites_options options;
     tin_sites_defaults(&options);
     options.duplicates = (tin_duplicates)s->options->duplicates;
-    options.merge_distance = s->options->merge_distance;
+    options.merge_distance = is_tiled ? 0 : s->options->merge_distance;
+    if (is_tiled && s->options->merge_distance > 0)
+        TIN_TRY(merge_by_hashes(input));
     options.domain = input->constraints;
-    if (needs_no_samples && tin_has_domain(input->constraints))
+    if (request->needs_no_samples && tin_has_domain(input->constraints))
         TIN_TRY(fall_back_on_corners(input));
     TIN_TRY(
         tin_sites_create(s->session->context, s->x, s->y, s->z, s->count, &options, &input->sites));
+    input->sites->is_tiled = is_tiled;
     TIN_TRY(make_contours(input));
     tin_samples_drop_coordinates(s);
     const tin_sites *sites = input->sites;
@@ -279,8 +311,8 @@ static tin_status read_all(const tin_input_request *request, tin_input *input, t
         options.layer = source->layer;
         source->first = samples->count;
         if (source == input->sources || source->path != source[-1].path || samples->has_layers)
-            status = tin_blame(samples->session, source->path,
-                               read_one(input, source, assigned, request->spool));
+            status =
+                tin_blame(samples->session, source->path, read_one(input, source, assigned, NULL));
         if (status == TIN_OK && (source->has_own_lines || source->has_own_domain) &&
             !request->takes_own_lines && !request->has_fixed_crs && !options.breaklines &&
             !options.domains)
@@ -292,7 +324,16 @@ static tin_status read_all(const tin_input_request *request, tin_input *input, t
     return status;
 }
 
-tin_status tin_input_read(tin_session *session, const tin_input_request *request,
+static tin_status parse_assigned(tin_session *session, const tin_read_options *options,
+                                 tin_crs *crs) {
+    return tin_assigned_crs(options)
+               ? tin_crs_parse(session, options->source_crs ? "-s_srs" : "-a_srs",
+                               tin_assigned_crs(options), crs)
+               : TIN_OK;
+}
+
+/* A CRS that is mistyped is refused before the long reading. */
+tin_status tin_input_list(tin_session *session, const tin_input_request *request,
                           tin_input *input) {
     const tin_read_options *options = request->options;
     *input = (tin_input){.samples = {.session = session,
@@ -303,28 +344,59 @@ tin_status tin_input_read(tin_session *session, const tin_input_request *request
     if (options->target_crs && !request->has_fixed_crs)
         TIN_TRY(parse_target(session, options->target_crs, input));
     tin_crs assigned = NULL;
-    if (tin_assigned_crs(options))
-        TIN_TRY(tin_crs_parse(session, options->source_crs ? "-s_srs" : "-a_srs",
-                              tin_assigned_crs(options), &assigned));
-    const tin_status status = read_all(request, input, assigned);
+    const tin_status status = parse_assigned(session, options, &assigned);
     tin_crs_free(assigned);
-    TIN_TRY(status);
+    return status;
+}
+
+tin_status tin_input_spool(tin_session *session, const tin_read_options *options,
+                           const tin_source *source, tin_spool *spool, tin_input *input) {
+    tin_read_options own = *options;
+    own.layer = source->layer;
+    *input = (tin_input){.samples = {.session = session, .options = options}};
+    TIN_TRY(tin_resize(session->context, &input->sources, 1));
+    input->sources[input->source_count++] =
+        (tin_source){source->path, .number = source->number, .layer = source->layer};
+    tin_crs assigned = NULL;
+    TIN_TRY(parse_assigned(session, options, &assigned));
+    input->samples.options = &own;
+    const tin_status status = read_one(input, input->sources, assigned, spool);
+    input->samples.options = options;
+    tin_crs_free(assigned);
+    return tin_blame(session, source->path, status);
+}
+
+tin_status tin_input_unite(const tin_input_request *request, tin_input *input) {
+    tin_session *session = input->samples.session;
+    const tin_read_options *options = request->options;
     if (input->samples.count == 0)
         return tin_input_blame(input, tin_bad_input(session->context,
                                                     "there are no samples: 0 read, %zu skipped",
                                                     tin_tally_total(&input->skipped)));
+    if (options->target_crs && !request->has_fixed_crs && !input->working && !input->output)
+        TIN_TRY(parse_target(session, options->target_crs, input));
     TIN_TRY(unite(input, request));
-    if (request->spool)
-        return TIN_OK;
     const tin_lines_frame frame = {&input->samples,         input->working, input->sources[0].crs,
                                    request->metadata,       input->sources, input->source_count,
                                    request->takes_own_lines};
     TIN_TRY(tin_read_lines(&frame, &input->domain, &input->breaklines));
-    if (input->domain.count + input->breaklines.count > 0)
-        TIN_TRY(tin_node_polylines(session, &input->domain, &input->breaklines,
-                                   !isnan(options->domain_z) && !request->keeps_contours,
-                                   &input->constraints));
-    return tin_input_blame(input, make_sites(input, request->needs_no_samples));
+    if (input->domain.count + input->breaklines.count == 0)
+        return TIN_OK;
+    return tin_node_polylines(session, &input->domain, &input->breaklines,
+                              !isnan(options->domain_z) && !request->keeps_contours,
+                              &input->constraints);
+}
+
+tin_status tin_input_read(tin_session *session, const tin_input_request *request,
+                          tin_input *input) {
+    tin_crs assigned = NULL;
+    TIN_TRY(tin_input_list(session, request, input));
+    TIN_TRY(parse_assigned(session, request->options, &assigned));
+    const tin_status status = read_all(request, input, assigned);
+    tin_crs_free(assigned);
+    TIN_TRY(status);
+    TIN_TRY(tin_input_unite(request, input));
+    return tin_input_blame(input, make_sites(input, request));
 }
 
 void tin_input_clear(tin_input *input) {

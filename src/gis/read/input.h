@@ -2,7 +2,6 @@
 #pragma once
 
 #include "gis/read/input_lines.h"
-#include "tiling/overview.h"
 
 /* What became of the samples, and what reports tell of the sites. */
 typedef struct tin_account {
@@ -23,6 +22,7 @@ typedef struct tin_input {
     size_t source_count;
     tin_crs working;      /* that of the sites */
     tin_crs output;       /* a geographic -t_srs, or else NULL */
+    bool runs_past_180;   /* there, for a TIN in parts, as the longitudes of the whole do */
     tin_polylines domain; /* these two are in the working CRS */
     tin_polylines breaklines;
     tin_constraints *constraints; /* NULL if both are empty */
@@ -42,15 +42,27 @@ typedef struct tin_input_request {
     char **metadata;       /* that TIN's; its lines stand in for those that are not given */
     bool takes_own_lines;  /* those of a LandXML input, unless others are given */
     bool needs_no_samples; /* a domain's own heights will do */
-    tin_spool *spool;      /* takes the samples; the input then has no sites and no lines */
 } tin_input_request;
 
 /* Clear the input even after a failure. */
 tin_status tin_input_read(tin_session *session, const tin_input_request *request, tin_input *input);
 void tin_input_clear(tin_input *input);
 
-/* Brings the spooled samples into the working CRS, and shows them to the overview. */
-tin_status tin_input_replay(const tin_input *input, const tin_spool *spool, tin_overview *overview);
+/* Its steps, for inputs that are too large for memory. The first only lists the sources. */
+tin_status tin_input_list(tin_session *session, const tin_input_request *request, tin_input *input);
+
+/* Reads one of them into the spool. `input` gets that source, and a digest of its samples. */
+tin_status tin_input_spool(tin_session *session, const tin_read_options *options,
+                           const tin_source *source, tin_spool *spool, tin_input *input);
+
+/* Brings the samples of all sources, or their digests, into one CRS, and reads the lines. */
+tin_status tin_input_unite(const tin_input_request *request, tin_input *input);
+
+typedef tin_status tin_sample_sink(void *user, const tin_sample *samples, size_t count);
+
+/* Shows the spooled samples of a source in that CRS, run by run. */
+tin_status tin_input_replay(const tin_input *input, const tin_source *source,
+                            const tin_spool *spool, tin_sample_sink *sink, void *user);
 
 /* `xy`, unless it is NULL, is where their heights differ most. */
 void tin_tell_of_duplicates(const tin_input *input, const double *xy);

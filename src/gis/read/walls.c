@@ -42,6 +42,8 @@ static double height_of_wall(const parting *p, size_t i) {
 static tin_status index_samples(parting *p) {
     const tin_samples *s = p->samples;
     tin_context *context = s->session->context;
+    if (s->fetch_near)
+        TIN_TRY(s->fetch_near(s->fetcher, &p->given));
     TIN_TRY(tin_resize(context, &p->xy, s->count));
     for (size_t i = 0; i < s->count; i++)
         p->xy[i] = (tin_point){s->x[i], s->y[i]};

@@ -105,21 +105,39 @@ static tin_status collect(collector *c, const tin_voronoi *voronoi, size_t verte
     return TIN_OK;
 }
 
-tin_status tin_view_add_cells(tin_session *session, tin_view *view) {
+static double reach_of(const collector *c, const tin_model *model) {
+    double reach = 0;
+    for (const tin_cell *cell = c->cells->cell; cell < c->cells->cell + c->cells->count; cell++)
+        for (size_t i = cell->first_corner; i < cell->first_corner + cell->corner_count; i++)
+            reach =
+                tin_max(reach, tin_distance_squared(model->mesh.point[cell->vertex],
+                                                    (tin_point){c->xy[2 * i], c->xy[2 * i + 1]}));
+    return sqrt(reach);
+}
+
+tin_status tin_view_add_cells_of(tin_session *session, tin_view *view, const tin_model *model,
+                                 double *reach) {
     collector c = {.session = session, .cells = &view->cells};
     tin_voronoi *voronoi = NULL;
-    TIN_TRY(tin_voronoi_create(session->context, view->model, &voronoi));
+    view->cells.count = 0;
+    TIN_TRY(tin_voronoi_create(session->context, model, &voronoi));
     tin_gdal_forget(session);
-    if (tin_verdict_figure(tin_model_verdict(view->model), TIN_FIGURE_OPEN_AREA) > 0) {
-        c.domain = domain_of(view->model);
+    if (tin_verdict_figure(tin_model_verdict(model), TIN_FIGURE_OPEN_AREA) != 0) {
+        c.domain = domain_of(model);
         c.prepared = OGRCreatePreparedGeometry(c.domain);
     }
-    tin_status status = collect(&c, voronoi, tin_model_vertex_count(view->model));
+    tin_status status = collect(&c, voronoi, tin_model_own_vertices(view->model));
     tin_voronoi_free(voronoi);
     OGRDestroyPreparedGeometry(c.prepared);
     OGR_G_DestroyGeometry(c.domain);
+    *reach = status == TIN_OK && c.xy ? reach_of(&c, model) : 0;
     TIN_THEN(status,
              tin_view_place(session, view, c.xy, NULL, c.corner_count, &view->cells.corners));
     tin_release(session->context, c.xy);
     return status;
+}
+
+tin_status tin_view_add_cells(tin_session *session, tin_view *view) {
+    double reach = 0;
+    return tin_view_add_cells_of(session, view, view->model, &reach);
 }

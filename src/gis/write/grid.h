@@ -5,6 +5,7 @@
 #include "gis/crs.h"
 
 #define TIN_MAX_CELLS 1e10
+#define TIN_METRES_PER_DEGREE 111320
 
 /* As -te, -tr and -ts give them. NaN means that one was not given. */
 typedef struct tin_grid_options {

@@ -40,6 +40,8 @@ typedef struct tin_series {
     tin_status status; /* of the first step that failed */
     size_t vertex_count;
     size_t triangle_count;
+    double line_deviation;
+    bool has_members; /* the layer of supports is written */
 } tin_series;
 
 /* A model as it is written: in the output CRS. It borrows the model, the input and the promises. */
@@ -88,6 +90,11 @@ double tin_view_error_bound(const tin_view *view);
 tin_status tin_view_place(tin_session *session, const tin_view *view, const double *xy,
                           const double *z, size_t count, tin_coordinates *points);
 tin_status tin_view_add_cells(tin_session *session, tin_view *view);
+
+/* Replaces the cells of a part, from a model that starts with its vertices and has those about it.
+ * `*reach` is the farthest that a corner lies from its vertex. */
+tin_status tin_view_add_cells_of(tin_session *session, tin_view *view, const tin_model *model,
+                                 double *reach);
 
 typedef struct tin_field {
     const char *name;

@@ -71,7 +71,11 @@ static tin_status paint_block(painter *p, int left, int top) {
             centres.y[i] = grid->corner.y - (row + 0.5) * grid->cell.y;
         }
     }
-    TIN_TRY(tin_terrain_sample(p->raster->session, p->terrain, p->crs, centres, centres.z, NULL));
+    tin_cell_source *source = p->raster->source;
+    TIN_TRY(
+        source
+            ? source->fill(source, (tin_box){{left, top}, {left + width, top + height}}, centres.z)
+            : tin_terrain_sample(p->raster->session, p->terrain, p->crs, centres, centres.z, NULL));
     const int bands = tin_derive_bands(p->terrain->what);
     for (size_t cell = 0; cell < count; cell++)
         p->raster->valid_cells += isnan(centres.z[cell]) ? 0 : 1;

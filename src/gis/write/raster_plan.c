@@ -55,6 +55,11 @@ static tin_status choose_nodata(tin_raster *raster, tin_derive what) {
     return TIN_OK;
 }
 
+tin_status tin_raster_choose_cells(tin_raster *raster, tin_derive what) {
+    TIN_TRY(choose_type(raster, what));
+    return choose_nodata(raster, what);
+}
+
 static bool holds_other_data(const char *path) {
     GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_RASTER,
                                       (const char *[]){"GPKG", NULL}, NULL, NULL);
@@ -94,8 +99,7 @@ tin_status tin_raster_plan(tin_session *session, const char *path, const tin_wri
                       tin_staging_plan(session, path, writing->overwrite, &raster->staging)));
     TIN_TRY(tin_raster_format_find(session->context, writing->format, raster->staging.name.text,
                                    &raster->format));
-    TIN_TRY(choose_type(raster, what));
-    TIN_TRY(choose_nodata(raster, what));
+    TIN_TRY(tin_raster_choose_cells(raster, what));
     return tin_blame(session, path, claim_files(raster));
 }
 

@@ -43,7 +43,7 @@ static void put_lines(char ***metadata, const char *key, const tin_polylines *li
 void tin_record_metres(char ***metadata, tin_crs from) {
     if (tin_crs_height_unit(from) == 0 || tin_crs_rise(from) == 1)
         return;
-    if (!tin_metadata_get(*metadata, "MAX_ERROR"))
+    if (!tin_metadata_get(*metadata, "MAX_ERROR") && !tin_metadata_get(*metadata, "TILED"))
         put_number(metadata, "FORMAT", TIN_FORMAT_WITH_SUPPORT);
     put(metadata, "OUTPUT_IN_METRES", "YES");
 }
@@ -53,11 +53,15 @@ char **tin_view_metadata(const tin_view *view) {
     const tin_input *input = view->input;
     const tin_read_options *reading = input->samples.options;
     const double error = tin_view_error_bound(view);
+    const bool tiles_matter =
+        view->series && (bounds->borrow || reading->merge_distance > 0 || !isnan(error));
     char **metadata = NULL;
     put_number(&metadata, "FORMAT",
-               !isnan(error)    ? TIN_FORMAT_WITH_ERROR
-               : bounds->borrow ? TIN_FORMAT_WITH_SUPPORT
-                                : TIN_FIRST_FORMAT);
+               !isnan(error) || tiles_matter ? TIN_FORMAT_WITH_ERROR
+               : bounds->borrow              ? TIN_FORMAT_WITH_SUPPORT
+                                             : TIN_FIRST_FORMAT);
+    if (tiles_matter)
+        put(&metadata, "TILED", "YES");
     if (!isnan(error))
         put_number(&metadata, "MAX_ERROR", error);
     if (view->promises->triangulation.max_vertices > 0)
@@ -87,6 +91,8 @@ char **tin_view_metadata(const tin_view *view) {
         put(&metadata, "BORROW", "YES");
     if (view->members.count > 0)
         put_number(&metadata, "SUPPORT_ROWS", (double)view->members.count);
+    if (view->series && view->series->has_members)
+        put(&metadata, "SUPPORT_ROWS", "UNCOUNTED");
     if (!isnan(reading->domain_z))
         put_number(&metadata, "DOMAIN_Z", reading->domain_z);
     if (bounds->best_effort)

@@ -43,14 +43,17 @@ tin_status tin_view_place(tin_session *session, const tin_view *view, const doub
         range[turned][0] = MIN(range[turned][0], x);
         range[turned][1] = MAX(range[turned][1], x);
     }
-    if (range[0][1] - range[0][0] > 180 && range[1][1] - range[1][0] < 180)
+    if (input->runs_past_180 ||
+        (range[0][1] - range[0][0] > 180 && range[1][1] - range[1][0] < 180))
         for (size_t i = 0; i < count; i++)
             points->x[i] += points->x[i] < 0 ? 360 : 0;
     return TIN_OK;
 }
 
 double tin_view_line_deviation(const tin_view *view) {
-    return tin_verdict_figure(tin_model_verdict(view->model), TIN_FIGURE_LINE_DEVIATION);
+    return view->series
+               ? view->series->line_deviation
+               : tin_verdict_figure(tin_model_verdict(view->model), TIN_FIGURE_LINE_DEVIATION);
 }
 
 double tin_view_error_bound(const tin_view *view) {

@@ -1,28 +1,27 @@
-/* tinsmith tile plan: spool the samples, take an overview, and distribute them to the tiles. */
-#include "gis/metadata.h"
-#include "job/tile/folder.h"
-
-#define RASTER_CACHE_BYTES (1 << 26)
+/* tinsmith tile plan: writes down what is asked for and, unless that is deferred, does the jobs
+ * that read and cut. */
+#include "job/tile/pieces.h"
+#include "job/tile/surface.h"
 
 typedef struct planner {
-    tin_folder folder;
+    tin_folder folder; /* in the staging folder */
+    const char *path;
     tin_context *context;
     bool made_folder;
     char **inputs;
+    tin_input listed;
     tin_staging staging;
-    tin_spool spool;
-    tin_input input;
-    tin_overview overview;
-    tin_sample *run; /* as spooled, and then by tile */
-    uint32_t *tile_of;
-    size_t *start; /* by tile, in that run */
 } planner;
 
 static tin_status check_place(const planner *p) {
-    const char *path = p->folder.path;
+    const char *path = p->path;
     if (STARTS_WITH(path, "/vsi"))
         return tin_bad_output(p->context, "tiles need an ordinary folder");
-    const bool is_ours = tin_path_exists(tin_path_join(path, TIN_TREE_NAME).text);
+    char head[sizeof "TINSMITH_TILE_FORMAT="];
+    const bool is_ours =
+        tin_path_exists(tin_path_join(path, TIN_PLAN_NAME).text) &&
+        tin_file_head(tin_path_join(path, TIN_PLAN_NAME).text, head, sizeof head) &&
+        STARTS_WITH(head, "TINSMITH_TILE_FORMAT=");
     if (is_ours && !p->folder.job->settings.write.overwrite)
         return tin_bad_output(p->context,
                               "it already holds a plan; -overwrite replaces that, and its results");
@@ -35,8 +34,8 @@ static tin_status check_place(const planner *p) {
 }
 
 static tin_status prepare(planner *p) {
-    const char *path = p->folder.path;
-    if (strlen(path) + sizeof TIN_TREE_NAME + 20 > TIN_MAX_PATH_BYTES)
+    const char *path = p->path;
+    if (strlen(path) + 100 > TIN_MAX_PATH_BYTES)
         return tin_over_limit(p->context, "the path is too long");
     TIN_TRY(check_place(p));
     p->made_folder = !tin_path_exists(path);
@@ -45,155 +44,76 @@ static tin_status prepare(planner *p) {
     TIN_TRY(tin_staging_plan(&p->folder.job->session, tin_path_join(path, TIN_PLAN_NAME).text, true,
                              &p->staging));
     TIN_TRY(tin_staging_begin(&p->staging));
-    const tin_path spool = tin_path_join(p->staging.work.text, "spool");
-    p->spool.file = tin_open_scratch_file(spool.text);
-    if (!p->spool.file ||
-        !tin_make_folder(tin_path_join(p->staging.fresh.text, TIN_TILES_NAME).text))
+    p->folder.path = p->staging.fresh.text;
+    if (!tin_make_folder(tin_path_join(p->folder.path, TIN_TILES_NAME).text))
         return tin_fail_with_errno(p->context, "it cannot be written to");
-    return TIN_OK;
+    char **plan = tin_plan_describe(&p->folder.job->settings, &p->listed);
+    const tin_status status =
+        tin_file_write_lines(p->context, tin_path_join(p->folder.path, TIN_PLAN_NAME).text, plan);
+    CSLDestroy(plan);
+    return status;
 }
 
-static tin_status append(const planner *p, uint32_t tile, const tin_sample *samples, size_t count) {
-    tin_node_record *record = &p->folder.record[tile];
-    record->checksum += tin_checksum((tin_block){samples, count * sizeof *samples},
-                                     record->samples * sizeof *samples);
-    record->samples += count;
-    FILE *file = tin_open_file(tin_folder_file(p->staging.fresh.text, tile, "samples").text, "ab");
-    if (!file)
-        return tin_fail_with_errno(p->context, "writing failed");
-    fwrite(samples, sizeof *samples, count, file);
-    return tin_file_close(p->context, file);
-}
-
-/* Within a tile the samples keep their order, for --duplicates first. */
-static tin_status distribute_run(const planner *p, size_t count) {
-    const tin_tree *tree = &p->folder.tree;
-    tin_sample *sorted = p->run + TIN_SPOOL_RUN;
-    memset(p->start, 0, (tree->tile_count + 1) * sizeof *p->start);
-    for (size_t i = 0; i < count; i++) {
-        p->tile_of[i] = tin_tree_find_tile(tree, p->run[i].at);
-        p->start[p->tile_of[i] + 1]++;
-    }
-    for (uint32_t tile = 0; tile < tree->tile_count; tile++)
-        p->start[tile + 1] += p->start[tile];
-    for (size_t i = 0; i < count; i++)
-        sorted[p->start[p->tile_of[i]]++] = p->run[i];
-    size_t begin = 0;
-    for (uint32_t tile = 0; tile < tree->tile_count; begin = p->start[tile++])
-        if (p->start[tile] > begin)
-            TIN_TRY(append(p, tile, sorted + begin, p->start[tile] - begin));
-    return TIN_OK;
-}
-
-static tin_status distribute(planner *p) {
-    const tin_tree *tree = &p->folder.tree;
-    TIN_TRY(tin_resize(p->context, &p->folder.record, tree->node_count));
-    TIN_TRY(tin_resize(p->context, &p->run, (size_t)2 * TIN_SPOOL_RUN));
-    TIN_TRY(tin_resize(p->context, &p->tile_of, TIN_SPOOL_RUN));
-    TIN_TRY(tin_resize(p->context, &p->start, tree->tile_count + 1));
-    memset(p->folder.record, 0, tree->node_count * sizeof *p->folder.record);
-    for (size_t first = 0; first < p->spool.count; first += TIN_SPOOL_RUN) {
-        const size_t count = MIN(p->spool.count - first, TIN_SPOOL_RUN);
-        TIN_TRY(tin_report_progress(p->context, TIN_STAGE_DISTRIBUTE,
-                                    (double)first / (double)p->spool.count));
-        TIN_TRY(tin_spool_read(p->context, &p->spool, first, count, p->run));
-        TIN_TRY(distribute_run(p, count));
-    }
-    return TIN_OK;
-}
-
-static void put(planner *p, const char *key, double value) {
-    p->folder.plan = CSLAddString(p->folder.plan,
-                                  CPLSPrintf("TINSMITH_%s=%s", key, tin_exact_digits(value).text));
-}
-
-/* What the TIN will record, what else the jobs need, and what its report will tell. */
-static void describe(planner *p) {
-    const tin_settings *settings = &p->folder.job->settings;
-    p->folder.plan =
-        tin_view_metadata(&(tin_view){.input = &p->input, .promises = &p->folder.promises});
-    put(p, "MIN_ANGLE", settings->min_angle);
-    for (tin_skip why = 0; why < TIN_SKIP_KINDS; why++)
-        put(p, CPLSPrintf("SKIPPED_%d", (int)why), (double)p->input.skipped.count[why]);
-    tin_point ends[2];
-    put(p, "HULL_AREA", tin_polygon_area(p->overview.hull));
-    put(p, "DIAMETER", tin_polygon_diameter(p->overview.hull, ends));
-    for (size_t i = 0; i < p->input.source_count; i++) {
-        const tin_source *source = &p->input.sources[i];
-        char *escaped =
-            CPLEscapeString(tin_path_resolve(source->path).text, -1, CPLES_BackslashQuotable);
-        p->folder.plan = CSLAppendPrintf(p->folder.plan, "TINSMITH_INPUT=%s %s",
-                                         tin_exact_digits((double)source->spooled).text, escaped);
-        CPLFree(escaped);
-    }
-}
-
-static void tell(const planner *p) {
+/* What a job would refuse only after all the reading. */
+static tin_status check_request(planner *p) {
     tin_job *job = p->folder.job;
-    const tin_tree *tree = &p->folder.tree;
-    uint64_t least = UINT64_MAX;
-    uint64_t most = 0;
-    for (uint32_t tile = 0; tile < tree->tile_count; tile++) {
-        least = MIN(least, p->folder.record[tile].samples);
-        most = MAX(most, p->folder.record[tile].samples);
+    const tin_settings *settings = &job->settings;
+    unsigned products = 0;
+    tin_promises promises;
+    TIN_TRY(tin_settings_promises(p->context, settings, TIN_COMMAND_BUILD, &promises));
+    TIN_TRY(tin_settings_products(p->context, settings, &products));
+    if (products & 1U << TIN_MAKE_SURFACE)
+        TIN_TRY(tin_check_surface_options(job));
+    if (products & 1U << TIN_MAKE_PARTS)
+        TIN_TRY(tin_check_part_format(job));
+    TIN_TRY(tin_input_list(&job->session,
+                           &(tin_input_request){.paths = p->inputs, .options = &settings->read},
+                           &p->listed));
+    if (p->listed.source_count > TIN_MAX_SPOOLED_INPUTS)
+        return tin_over_limit(p->context, "the inputs are limited to %d", TIN_MAX_SPOOLED_INPUTS);
+    for (size_t i = 0; settings->defer && i < p->listed.source_count; i++) {
+        const char *path = p->listed.sources[i].path;
+        if (EQUAL(path, "-") || STARTS_WITH(path, "/vsistdin") ||
+            tin_look_at(path).kind >= TIN_PIPE)
+            return tin_bad_option(p->context, "%s is a stream, which --defer cannot leave to a job",
+                                  path);
     }
-    tin_job_pause(job);
-    tin_note(&job->session, "%zu samples in %u tiles of %zu to %zu; %u jobs in %u stages",
-             p->spool.count, tree->tile_count, (size_t)least, (size_t)most, tree->node_count,
-             tree->node[tree->node_count - 1].stage + 1);
-    if (!job->settings.quiet)
-        tin_folder_list_jobs(&p->folder, job->results);
+    return TIN_OK;
+}
+
+/* Messages name the inputs as they were given. */
+static tin_status read_here(planner *p) {
+    tin_folder *folder = &p->folder;
+    for (size_t i = 0; i < folder->input.source_count; i++)
+        folder->input.sources[i].path = p->listed.sources[i].path;
+    for (tin_tile_task task = {0}; task.kind <= TIN_TASK_CUT; task.kind++)
+        for (task.index = 0; task.index < tin_task_count(folder, task.kind); task.index++)
+            TIN_TRY(tin_task_run(folder, task));
+    return TIN_OK;
 }
 
 static tin_status plan(planner *p) {
     tin_job *job = p->folder.job;
-    tin_session *session = &job->session;
-    tin_build_options bounds;
-    job->settings.gap_is_aim = job->settings.best_effort; /* pieces cannot mark a breach */
-    TIN_TRY(
-        tin_settings_promises(p->context, &job->settings, TIN_COMMAND_BUILD, &p->folder.promises));
-    TIN_TRY(tin_bounds_resolve(p->context, &p->folder.promises.build, &bounds));
-    if (tin_domain_file(&job->settings.read))
-        return tin_bad_option(p->context,
-                              "tiles take --domain hull and --max-gap, but no polygons");
-    if (CSLCount(p->inputs) > TIN_MAX_SPOOLED_INPUTS)
-        return tin_over_limit(p->context, "the inputs are limited to %d", TIN_MAX_SPOOLED_INPUTS);
-    TIN_TRY(tin_blame(session, p->folder.path, prepare(p)));
-    if (!CPLGetConfigOption("GDAL_CACHEMAX", NULL))
-        GDALSetCacheMax64(RASTER_CACHE_BYTES);
-    const tin_input_request request = {
-        .paths = p->inputs, .options = &job->settings.read, .spool = &p->spool};
-    TIN_TRY(tin_input_read(session, &request, &p->input));
-    if (p->input.output)
-        return tin_bad_option(p->context, "for tiles, -t_srs must be a projected CRS");
-    TIN_TRY(tin_input_replay(&p->input, &p->spool, &p->overview));
-    TIN_TRY(
-        tin_input_blame(&p->input, tin_overview_plan(&p->overview, &bounds,
-                                                     job->settings.tile_samples, &p->folder.tree)));
-    describe(p);
-    tin_status status = distribute(p);
-    TIN_THEN(status, tin_folder_write(&p->folder, p->staging.fresh.text));
-    TIN_THEN(status, tin_staging_commit(&p->staging));
-    if (status == TIN_OK)
-        tell(p);
-    return tin_blame(session, p->folder.path, status);
+    TIN_TRY(check_request(p));
+    TIN_TRY(tin_blame(&job->session, p->path, prepare(p)));
+    TIN_TRY(tin_folder_open(&p->folder));
+    TIN_TRY(job->settings.defer ? tin_write_jobs(&p->folder) : read_here(p));
+    TIN_TRY(tin_blame(&job->session, p->path, tin_staging_commit(&p->staging)));
+    tin_job_pause(job);
+    return job->settings.quiet ? TIN_OK : tin_list_jobs(&p->folder, job->results);
 }
 
 tin_status tin_run_tile_plan(tin_job *job) {
     const int last = CSLCount(job->operands) - 1;
-    planner p = {.folder = {.job = job, .path = job->operands[last]},
+    planner p = {.folder.job = job,
+                 .path = job->operands[last],
                  .context = job->session.context,
-                 .inputs = CSLRemoveStrings(CSLDuplicate(job->operands), last, 1, NULL),
-                 .overview.context = job->session.context};
+                 .inputs = CSLRemoveStrings(CSLDuplicate(job->operands), last, 1, NULL)};
     const tin_status status = plan(&p);
-    if (p.spool.file)
-        fclose(p.spool.file);
     tin_staging_end(&p.staging);
     if (status != TIN_OK && p.made_folder)
-        VSIRmdir(p.folder.path);
-    tin_release(p.context, p.run, p.tile_of, p.start);
-    tin_overview_clear(&p.overview);
-    tin_input_clear(&p.input);
+        VSIRmdir(p.path);
+    tin_input_clear(&p.listed);
     tin_folder_clear(&p.folder);
     CSLDestroy(p.inputs);
     return status;

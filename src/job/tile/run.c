@@ -1,56 +1,39 @@
 /* tinsmith tile run */
-#include "job/tile/folder.h"
+#include "job/tile/jobs.h"
 
-static tin_status do_work(const tin_folder *folder, tin_work *work) {
-    const tin_node *node = &folder->tree.node[work->node];
-    tin_result result;
-    TIN_TRY(tin_report_progress(folder->tree.context, TIN_STAGE_READ, 0));
-    if (node->tiles == 1)
-        TIN_TRY(tin_folder_read_samples(folder, work->node, &work->given[0]));
-    for (int i = 0; i < 2 && node->tiles > 1; i++)
-        TIN_TRY(tin_folder_read_result(folder, node->child[i], &result, TIN_BAND, &work->given[i]));
-    TIN_TRY(tin_work_run(work));
-    TIN_TRY(tin_report_progress(folder->tree.context, TIN_STAGE_WRITE, 0));
-    return tin_folder_write_result(folder, work);
-}
-
-static tin_status run_job(const tin_folder *folder, uint32_t node) {
-    tin_job *job = folder->job;
-    if (tin_folder_has_result(folder, node)) {
-        tin_note(&job->session, "job %u is already done", node + 1);
-        return TIN_OK;
+static tin_status run_job(tin_folder *folder, uint32_t number) {
+    tin_session *session = tin_folder_session(folder);
+    const tin_tile_task task = tin_task_numbered(folder, number);
+    if (tin_task_is_done(folder, task)) {
+        tin_note(session, "job %u is already done", number);
+        return tin_folder_load_tree(folder);
     }
-    tin_work work = {.tree = &folder->tree,
-                     .node = node,
-                     .options = folder->promises.build,
-                     .duplicates = (tin_duplicates)job->settings.read.duplicates};
-    const tin_status status = do_work(folder, &work);
-    tin_job_pause(job);
-    if (status == TIN_OK && !job->settings.quiet)
-        fprintf(job->results, "Job %u of %u: %u triangles are final, and %u left to a seam\n",
-                node + 1, folder->tree.node_count, work.piece.triangle_count,
-                work.band.triangle_count);
-    tin_work_clear(&work);
-    return tin_blame(&job->session, CPLSPrintf("job %u", node + 1), status);
+    const tin_status status = tin_task_run(folder, task);
+    /* A twin that finished first has taken away the spool. */
+    if (status != TIN_OK && task.kind == TIN_TASK_SORT &&
+        tin_path_exists(tin_task_file(folder, task).text))
+        return tin_task_get(folder, task, NULL, NULL);
+    return tin_blame(session, CPLSPrintf("job %u", number), status);
 }
 
-static uint32_t node_named(const tin_folder *folder, const char *name) {
+static uint32_t number_named(const tin_folder *folder, const char *name) {
     char *end = NULL;
     const long long number = strtoll(name, &end, 10);
-    return *end || number < 1 || number > folder->tree.node_count ? TIN_NONE : (uint32_t)number - 1;
+    return *end || number < 1 || number > tin_job_count(folder) ? 0 : (uint32_t)number;
 }
 
 static tin_status run(tin_folder *folder, char **names) {
     TIN_TRY(tin_folder_open(folder));
+    TIN_TRY(tin_folder_load_tree(folder));
     for (char **name = names; *name; name++)
-        if (node_named(folder, *name) == TIN_NONE)
-            return tin_bad_option(folder->tree.context,
-                                  "\"%s\" is not a job; they run from 1 to %u", *name,
-                                  folder->tree.node_count);
+        if (number_named(folder, *name) == 0)
+            return tin_bad_option(
+                tin_folder_context(folder), "\"%s\" is not a job; they run from 1 to %u%s", *name,
+                tin_job_count(folder), folder->tree.node_count > 0 ? "" : ", which lists the rest");
     for (char **name = names; *name; name++)
-        TIN_TRY(run_job(folder, node_named(folder, *name)));
-    for (uint32_t node = 0; !*names && node < folder->tree.node_count; node++)
-        TIN_TRY(run_job(folder, node));
+        TIN_TRY(run_job(folder, number_named(folder, *name)));
+    for (uint32_t number = 1; !*names && number <= tin_job_count(folder); number++)
+        TIN_TRY(run_job(folder, number));
     return TIN_OK;
 }
 

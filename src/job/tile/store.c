@@ -4,37 +4,38 @@
 
 #define MAGIC "tinsmith"
 
-uint64_t tin_checksum(tin_block block, size_t offset) {
+uint64_t tin_checksum(tin_block block) {
     uint64_t sum = 0;
     for (size_t at = 0; at < block.size; at += sizeof sum) {
         uint64_t word = 0;
-        memcpy(&word, (const char *)block.bytes + at, sizeof word);
-        sum += tin_scramble(word + offset + at + 1);
+        if (block.size - at >= sizeof word)
+            memcpy(&word, (const char *)block.bytes + at, sizeof word);
+        else
+            memcpy(&word, (const char *)block.bytes + at, block.size - at);
+        sum += tin_scramble(word + at + 1);
     }
     return sum;
 }
 
-tin_status tin_store_write(tin_context *context, const char *path, uint64_t plan,
-                           const tin_block *blocks, size_t count) {
-    tin_store_header header = {.format = TIN_TILE_FORMAT, .plan = plan};
+void tin_store_write(FILE *file, int format, uint64_t plan, const tin_block *blocks, size_t count) {
+    tin_store_header header = {.format = (uint64_t)format, .plan = plan};
     memcpy(header.magic, MAGIC, sizeof header.magic);
     for (size_t i = 0; i < count; i++) {
         header.size[i] = blocks[i].size;
-        header.checksum[i] = tin_checksum(blocks[i], 0);
+        header.checksum[i] = tin_checksum(blocks[i]);
     }
-    FILE *file = NULL;
-    TIN_TRY(tin_file_create(context, path, &file));
     fwrite(&header, sizeof header, 1, file);
     for (size_t i = 0; i < count; i++)
-        fwrite(blocks[i].bytes, 1, blocks[i].size, file);
-    return tin_file_close(context, file);
+        if (blocks[i].size > 0)
+            fwrite(blocks[i].bytes, 1, blocks[i].size, file);
 }
 
 tin_status tin_fail_as_damaged(tin_context *context) {
     return tin_bad_input(context, "it is damaged or cut short");
 }
 
-tin_status tin_store_open(tin_context *context, const char *path, uint64_t plan, tin_store *store) {
+tin_status tin_store_open(tin_context *context, const char *path, int format, uint64_t plan,
+                          tin_store *store) {
     *store = (tin_store){.context = context, .file = tin_open_file(path, "rb")};
     const tin_store_header *header = &store->header;
     uint64_t size = 0;
@@ -43,7 +44,7 @@ tin_status tin_store_open(tin_context *context, const char *path, uint64_t plan,
     if (fread(&store->header, sizeof *header, 1, store->file) != 1 ||
         memcmp(header->magic, MAGIC, sizeof header->magic) != 0)
         return tin_fail_as_damaged(context);
-    if (header->format != TIN_TILE_FORMAT)
+    if (header->format != (uint64_t)format)
         return tin_bad_input(
             context, "it is of another format version, or from a machine with another byte order");
     if (header->plan != plan)
@@ -69,7 +70,34 @@ tin_status tin_store_read(const tin_store *store, size_t block, void *bytes, siz
         offset += store->header.size[i];
     if (store->header.size[block] != size || !tin_seek(store->file, offset) ||
         fread(bytes, 1, size, store->file) != size ||
-        tin_checksum((tin_block){bytes, size}, 0) != store->header.checksum[block])
+        tin_checksum((tin_block){bytes, size}) != store->header.checksum[block])
         return tin_fail_as_damaged(store->context);
     return TIN_OK;
+}
+
+tin_status tin_store_load_block(const tin_store *store, size_t block, void *array, size_t *count,
+                                size_t size) {
+    void *items = NULL;
+    *count = store->header.size[block] / size;
+    TIN_TRY(tin_resize_block(store->context, array, *count, size));
+    memcpy((void *)&items, array, sizeof items);
+    return tin_store_read(store, block, items, *count * size);
+}
+
+tin_status tin_store_read_text(const tin_store *store, size_t block, char **text) {
+    const size_t size = store->header.size[block];
+    *text = VSICalloc(size + 1, 1);
+    if (!*text)
+        return tin_fail(store->context, TIN_ERROR_MEMORY, "out of memory");
+    return tin_store_read(store, block, *text, size);
+}
+
+tin_status tin_store_read_crs(const tin_store *store, size_t block, tin_session *session,
+                              tin_crs *crs) {
+    char *wkt = NULL;
+    tin_status status = tin_store_read_text(store, block, &wkt);
+    if (status == TIN_OK && *wkt)
+        status = tin_crs_parse(session, "its CRS", wkt, crs);
+    CPLFree(wkt);
+    return status;
 }
