@@ -21,7 +21,7 @@ typedef struct star {
     tin_masks may_flip; /* that side */
     double weight[TIN_LANES];
     uint32_t degree;
-    const float *site; /* x, y, x, y, ... */
+    float *site_x, *site_y; /* NaN fills up the last vector */
     uint32_t sites;
 } star;
 
@@ -72,21 +72,41 @@ static bool load_ring(star *s, const tin_trial *trial, uint32_t vertex, double s
 TIN_INLINED void load_sites(star *s, const tin_trial *trial, tin_point origin, double scale) {
     const tin_site_buffer *buffer = &trial->buffer;
     const bool holds_more = trial->edit.triangle_count > s->degree;
-    float *site = buffer->offsets;
+    float *site_x = s->site_x = buffer->offsets;
+    float *site_y = s->site_y = buffer->offsets + buffer->room + TIN_LANES;
     for (size_t k = 0; k < buffer->count; k++) {
-        site[2 * k] = (float)((buffer->x[k] - origin.x) * scale);
-        site[2 * k + 1] = (float)((buffer->y[k] - origin.y) * scale);
+        site_x[k] = (float)((buffer->x[k] - origin.x) * scale);
+        site_y[k] = (float)((buffer->y[k] - origin.y) * scale);
     }
-    s->site = site;
-    s->sites = holds_more ? 0 : (uint32_t)buffer->count;
+    uint32_t count = holds_more ? 0 : (uint32_t)buffer->count;
     for (size_t k = 0; holds_more && k < buffer->count; k++) {
-        const float x = site[2 * k], y = site[2 * k + 1];
+        const float x = site_x[k], y = site_y[k];
         const corners a = MINUS(s->first, x, y), b = MINUS(s->second, x, y);
         const tin_masks inside = (CROSS(a, b) > 0) & (s->first.x * y > s->first.y * x) &
                                  (s->second.x * y <= s->second.y * x);
-        site[2 * (size_t)s->sites] = x;
-        site[2 * (size_t)s->sites + 1] = y;
-        s->sites += tin_any_lane(&inside);
+        site_x[count] = x;
+        site_y[count] = y;
+        count += tin_any_lane(&inside);
+    }
+    for (uint32_t k = 0; k < TIN_LANES; k++)
+        site_x[count + k] = site_y[count + k] = NAN;
+    s->sites = count;
+}
+
+/* Here a lane is a site. It counts for a triangle if it is left of one spoke and not of the next.
+ */
+TIN_INLINED void count_sites(const star *s, const corners *spoke, const tin_lanes *level,
+                             uint32_t spokes, tin_masks count[TIN_LANES]) {
+    for (uint32_t k = 0; k < s->sites; k += TIN_LANES) {
+        const tin_lanes x = *(const tin_lanes *)(s->site_x + k),
+                        y = *(const tin_lanes *)(s->site_y + k);
+        tin_masks left[TIN_LANES];
+#pragma GCC unroll 8
+        for (uint32_t i = 0; i < spokes; i++)
+            left[i] = spoke->x[i] * y - spoke->y[i] * x > (*level)[i];
+#pragma GCC unroll 8
+        for (uint32_t i = 0; i < spokes; i++)
+            count[i] -= left[i] & ~left[(i + 1) % spokes];
     }
 }
 
@@ -113,13 +133,18 @@ TIN_INLINED double cost_at(const star *s, const tin_rules *rules, float x, float
         cost += tin_shape_cost(rules, sine[i]) - rules->pin * (spoke_flips[i] + side_flips[i]);
     if (!(cost <= limit))
         return INFINITY;
-    const tin_lanes first_level = a.x * y - a.y * x, second_level = b.x * y - b.y * x;
-    tin_masks count = {0};
-    for (const float *p = s->site; p < s->site + 2 * (size_t)s->sites; p += 2)
-        count -=
-            (a.x * p[1] - a.y * p[0] > first_level) & ~(b.x * p[1] - b.y * p[0] > second_level);
-    for (uint32_t i = 0; i < s->degree; i++)
-        cost += tin_holding_cost(rules, (uint32_t)count[i], s->weight[i]);
+    const tin_lanes level = a.x * y - a.y * x;
+    tin_masks count[TIN_LANES] = {{0}};
+    if (s->degree <= 6)
+        count_sites(s, &a, &level, 6, count);
+    else
+        count_sites(s, &a, &level, TIN_LANES, count);
+    for (uint32_t i = 0; i < s->degree; i++) {
+        int32_t sum = 0;
+        for (int k = 0; k < TIN_LANES; k++)
+            sum += count[i][k];
+        cost += tin_holding_cost(rules, (uint32_t)sum, s->weight[i]);
+    }
     return cost;
 }
 
@@ -142,9 +167,9 @@ TIN_INLINED void draw_step(const star *s, uint64_t bits, const float from[2], fl
         return;
     }
     if (kind < SITE_STEPS && s->sites > 0) {
-        const float *site = s->site + 2 * ((uint64_t)pick * s->sites >> 16);
-        a[0] = 2 * (site[0] - from[0]);
-        a[1] = 2 * (site[1] - from[1]);
+        const uint64_t site = (uint64_t)pick * s->sites >> 16;
+        a[0] = 2 * (s->site_x[site] - from[0]);
+        a[1] = 2 * (s->site_y[site] - from[1]);
     }
     if (kind < SITE_STEPS || kind >= SKEWED_STEPS) {
         b[0] = -a[1];

@@ -12,7 +12,7 @@ tin_status tin_site_buffer_reserve(tin_context *context, tin_site_buffer *buffer
     TIN_TRY(tin_resize(context, &buffer->y, sites + LANES));
     TIN_TRY(tin_resize(context, &buffer->triangle, sites + LANES));
     TIN_TRY(tin_resize(context, &buffer->site, sites + LANES));
-    TIN_TRY(tin_resize(context, &buffer->offsets, 2 * (sites + 1)));
+    TIN_TRY(tin_resize(context, &buffer->offsets, 2 * (sites + TIN_LANES)));
     buffer->room = sites;
     return TIN_OK;
 }

@@ -12,7 +12,7 @@ typedef struct tin_site_buffer {
     double *y;
     int64_t *triangle; /* as wide as a coordinate, to share its lanes */
     uint32_t *site;
-    float *offsets; /* room for an x and a y each; see tin_settle */
+    float *offsets; /* room for all x, then all y, and a vector more each; see tin_settle */
 } tin_site_buffer;
 
 /* Sets the room exactly: it decides which edits are tried, so all workers must have the same. */
