@@ -67,7 +67,7 @@ def in_background(project):
     from processing.gui.Postprocessing import handleAlgorithmResults
     from processing.tools.dataobjects import createContext
     from qgis import core
-    from qgis.PyQt.QtCore import QEventLoop
+    from qgis.PyQt.QtCore import QEventLoop, QTimer
 
     class Log(core.QgsProcessingFeedback):
         def reportError(self, text, is_fatal=False):
@@ -86,7 +86,7 @@ def in_background(project):
         context = createContext(log)
         task = core.QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
         task.executed.connect(lambda *end: (ends.append(end), loop.quit()))
-        core.QgsApplication.taskManager().addTask(task)
+        QTimer.singleShot(0, lambda: core.QgsApplication.taskManager().addTask(task))
         loop.exec()
         ((succeeded, outputs),) = ends
         if succeeded:

@@ -19,8 +19,8 @@ from qgis import core, utils
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QLocale, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import (QDockWidget, QLabel, QLineEdit, QMessageBox, QStackedWidget,
-                                 QTextEdit, QToolButton)
+from qgis.PyQt.QtWidgets import (QComboBox, QDockWidget, QLabel, QLineEdit, QMessageBox,
+                                 QStackedWidget, QTextEdit, QToolButton)
 from qgis.utils import iface
 
 
@@ -41,6 +41,11 @@ def styles():
             if isinstance(layer, QgsVectorLayer)}
 
 
+def keep_only(layer):
+    project = QgsProject.instance()
+    project.removeMapLayers(list(set(project.mapLayers()) - {layer.id()}))
+
+
 def press_run(algorithm, parameters):
     dialog = processing.createAlgorithmDialog(algorithm, parameters)
     dialog.show()
@@ -52,10 +57,8 @@ def take_screenshot(dialog, name):
     screen = QgsApplication.primaryScreen()
     size = screen.size()
     iface.mainWindow().setGeometry(0, 0, size.width(), size.height())
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
-    root = QgsProject.instance().layerTreeRoot()
-    root.setCustomLayerOrder(root.layerOrder()[::-1])
-    root.setHasCustomLayerOrder(True)
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        dock.setVisible(dock.objectName() == "Layers")
     iface.layerTreeView().expandAllNodes()
     dialog.setGeometry(size.width() - 690, 115, 680, 660)
     dialog.showParameters()
@@ -86,8 +89,13 @@ def run_batch(samples):
         output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         output.setValue(str(Path(f"batch{count}.gpkg").resolve()))
     panel.checkLoadLayersOnCompletion.setChecked(True)
+    dialog.show()
     dialog.runAlgorithm()
-    return log_of(dialog)
+    while "Batch execution completed" not in log_of(dialog):  # later releases do not wait
+        QTest.qWait(50)
+    log = log_of(dialog)
+    dialog.close()
+    return log
 
 
 def widget_of(dialog, name):
@@ -144,9 +152,7 @@ def fill_table(samples, found):
     lines.dataProvider().addFeatures([ridge])
     QgsProject.instance().addMapLayer(lines)
     iface.setActiveLayer(samples)
-    dialog = processing.createAlgorithmDialog("tinsmith:triangulate", {
-        "OUTPUT": str(Path("table.gpkg").resolve()), "MAX_ERROR": 60
-    })
+    dialog = processing.createAlgorithmDialog("tinsmith:triangulate", {"MAX_ERROR": 60})
     dialog.show()
     table = widget_of(dialog, "INPUT")
     next(b for b in table.findChildren(QToolButton) if b.toolTip() == "Add a layer").click()
@@ -154,7 +160,10 @@ def fill_table(samples, found):
     table.lines[1].height.setCurrentText("crest")
     until(dialog.algorithmFinished, dialog.runButton().click)
     found["rows"] = values_of(dialog)["INPUT"], samples.id(), lines.id()
-    take_screenshot(dialog, "table_run.png")
+    tin = shutil.copy(dialog.results()["OUTPUT"], "table.gpkg")
+    given = {"TIN": tin, "I": 100, "P": True, "OUTPUT": "TEMPORARY_OUTPUT"}
+    processing.runAndLoadResults("tinsmith:contour", given)
+    take_screenshot(dialog, "qgis.png")
     logged = next(line for line in log_of(dialog).splitlines() if line.startswith("{ '"))
     dialog.close()
     again = processing.createAlgorithmDialog("tinsmith:triangulate", ast.literal_eval(logged))
@@ -175,6 +184,25 @@ def count_cells(samples):
     seen = values_of(dialog)["TR"], [label.text() for label in panel.findChildren(QLabel)]
     dialog.close()
     return seen
+
+
+def run_model(samples):
+    """The first run of the manual. Returns the layers from the top down."""
+    dialog = press_run("tinsmith:Survey to contours", {"INPUT": samples, "INTERVAL": 50})
+    dialog.close()
+    layers = QgsProject.instance().layerTreeRoot().layerOrder()
+    contour = processing.createAlgorithmDialog("tinsmith:contour")
+    choices = widget_of(contour, "TIN").findChild(QComboBox)
+    return [each.name() for each in layers], [choices.itemText(i) for i in range(choices.count())]
+
+
+def measure_landxml(samples):
+    path = str(Path("tin.xml").resolve())
+    processing.run("tinsmith:build", {"INPUT": samples, "OUTPUT": path})
+    dialog = press_run("tinsmith:volume", {"TIN": path, "LEVEL": 0})
+    area = dialog.results()["AREA"]
+    dialog.close()
+    return area
 
 
 def fail(samples, found):
@@ -210,6 +238,24 @@ def edit_step(samples):
     return given, {name: kept[name][0].staticValue() for name in given}
 
 
+def edit_joined_steps():
+    """What each input of the shipped model's steps is joined to, before and after its dialog."""
+    from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+
+    def joints(step):
+        return {name: source.parameterName() or source.outputChildId()
+                for name, sources in step.parameterSources().items() for source in sources
+                if source.parameterName() or source.outputChildId()}
+
+    model = QgsApplication.processingRegistry().createAlgorithmById("tinsmith:Survey to contours")
+    before, after = {}, {}
+    for name, step in model.childAlgorithms().items():
+        dialog = ModelerParametersDialog(step.algorithm(), model, name)
+        before[name], after[name] = joints(step), joints(dialog.createAlgorithm())
+        dialog.close()
+    return before, after
+
+
 def work(found):
     installer().installFromZipFile(os.environ["PLUGIN_ZIP"])
     samples = QgsVectorLayer(str(Path("jacksboro.gpkg").resolve()), "jacksboro")
@@ -218,15 +264,17 @@ def work(found):
     dialog = press_run("tinsmith:build", {"INPUT": samples, "OUTPUT": "TEMPORARY_OUTPUT"})
     found["build"] = dialog.results()
     found["log"] = log_of(dialog)
-    take_screenshot(dialog, "build_run.png")
     dialog.close()
     tin = QgsProject.instance().mapLayersByName("TIN")[0]
-    found["verify"] = press_run("tinsmith:verify", {"TIN": tin, "INPUT": samples}).results()
+    dialog = press_run("tinsmith:verify", {"TIN": tin, "INPUT": samples})
+    found["verify"] = dialog.results()
+    dialog.close()
     for degree in (9, 0):  # the second run replaces a file that is on the map
         parameters = {"INPUT": samples, "MAX_DEGREE": degree, "DUPLICATES": "max",
                       "LAYERS": ["boundary"], "OUTPUT": str(Path("again.gpkg").resolve())}
         dialog = press_run("tinsmith:triangulate", parameters)
         found["again"] = log_of(dialog)
+        dialog.close()
     found["batch"] = run_batch(samples)
     iface.setActiveLayer(samples)
     before = set(QgsProject.instance().mapLayers())
@@ -237,11 +285,14 @@ def work(found):
     shutil.copy(found["build"]["OUTPUT"], "first.gpkg")
     iface.setActiveLayer(samples)
     draw_dialogs(found)
-    QgsProject.instance().removeMapLayers(list(set(QgsProject.instance().mapLayers())
-                                               - {samples.id()}))
+    keep_only(samples)
     found["typed"] = type_numbers(samples)
     found["cells"] = count_cells(samples)
     found["step"] = edit_step(samples)
+    found["joints"] = edit_joined_steps()
+    found["model"] = run_model(samples)
+    found["landxml"] = measure_landxml(samples)
+    keep_only(samples)
     fail(samples, found)
     fill_table(samples, found)
     utils.reloadPlugin("tinsmith")

@@ -6,6 +6,7 @@ from urllib.parse import urlparse
 
 import pytest
 from hosts import BUILD, SAMPLES, call, examples, from_program, qgis_environment
+from qgis.core import Qgis
 from support import features, write_layer
 
 # With no news feed, QGIS stays off the network.
@@ -52,7 +53,7 @@ def test_dialogs_and_batch_mode(folder, found):
     assert found["verify"] == {"PASSED": True, "FAULTS": ""}
     assert "--duplicates=max" in found["again"] and "'LAYERS' : 'boundary'" in found["again"]
     plain = from_program(SAMPLES, "--max-degree=0", command="triangulate")
-    assert features(folder / "again.gpkg") == plain, found["again"]
+    assert features(folder / "again.gpkg", "triangles") == plain, found["again"]
     assert found["batch"].count("every promise holds") == 2
     for count in (6, 15):
         expected = from_program(SAMPLES, f"--min-samples={count}")
@@ -90,6 +91,19 @@ def test_the_cell_size_tells_the_size_of_the_raster(found):
 def test_a_step_of_a_model_keeps_its_values(found):
     given, kept = found["step"]
     assert kept == given
+    before, after = found["joints"]
+    assert after == before and after["contours"] == {"TIN": "tin", "I": "INTERVAL"}
+
+
+def test_the_model_puts_its_contours_over_a_tin_that_other_dialogs_offer(found):
+    layers, offered = found["model"]
+    assert sorted(layers) == ["Contours", "TIN", "jacksboro"] and offered == ["TIN [EPSG:26916]"]
+    assert layers[0] == "Contours" or Qgis.QGIS_VERSION_INT < 33200  # which knows no order
+
+
+def test_a_dialog_takes_landxml(folder, found):
+    area = sum(row["area"] for row in features(folder / "first.gpkg"))
+    assert found["landxml"] == pytest.approx(area)
 
 
 def test_an_unmet_bound_is_told_and_brought_into_view(found):

@@ -1,5 +1,6 @@
 """Several input layers, each with its own height and use; and the thread that reads them."""
 import inspect
+import json
 import shutil
 import threading
 from pathlib import Path
@@ -89,6 +90,21 @@ def test_a_point_cloud_layer(project, triangulate):
     cloud.setCrs(core.QgsCoordinateReferenceSystem("EPSG:32633"))
     triangulate(cloud)
     assert written_crs("tin.gpkg").GetAuthorityCode(None) == "32633"
+
+
+def test_a_virtual_point_cloud(project, triangulate):
+    if "vpc" not in core.QgsProviderRegistry.instance().providerList():
+        pytest.skip("this QGIS has no virtual point clouds")
+    Path("tiles").mkdir()
+    shutil.copy(LAZ, "tiles/a.laz")
+    west, south, east, north = info(LAZ)["extent"]
+    facts = {"pc:count": 1, "proj:epsg": 25832, "proj:bbox": [west, south, 0, east, north, 1]}
+    item = {"type": "Feature", "stac_version": "1.0.0", "properties": facts,
+            "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]},
+            "assets": {"data": {"href": "./tiles/a.laz"}}}
+    Path("all.vpc").write_text(json.dumps({"type": "FeatureCollection", "features": [item]}))
+    cloud = project.addMapLayer(core.QgsPointCloudLayer(f"{Path.cwd()}/all.vpc", "cloud", "vpc"))
+    assert triangulate(cloud.id()) == from_program(LAZ, command="triangulate")
 
 
 def test_a_raster_within_an_error(project, processing, triangulate):

@@ -93,18 +93,19 @@ def test_windows_has_no_select_no_signals_and_a_folder_for_programs(build, monke
     assert triangles == from_program(SAMPLES)
 
 
-# The host has no folder of the sandbox's name, and a PATH of its own.
+# The host has no folder of the sandbox's name, and an environment of its own.
 FLATPAK_SPAWN = """[ -e allowed ] || { echo 'Portal call failed' >&2; exit 1; }
 [ "$1 $2" = '--host --watch-bus' ] || exit 1
 shift 2
+case $1 in --env=*) told=${1#--env=}; shift;; esac
 for word; do case ${word#-*=} in "$SANDBOX"/*) exit 1;; esac; done
-PATH=$PWD/host:/usr/bin:/bin exec "$@" """
+exec /usr/bin/env -i PATH="$PWD/host:/usr/bin:/bin" $told "$@" """
 
 
 def test_flatpak_runs_the_hosts_program_on_the_sandboxes_files(build, monkeypatch):
     sandbox = QgsProcessingUtils.tempFolder()
     script("flatpak-spawn", FLATPAK_SPAWN)
-    script("host/tinsmith", f'exec "{PROGRAM}" "$@"')
+    script("host/tinsmith", f'echo "$TINSMITH_WATCH_STDIN" > watched; exec "{PROGRAM}" "$@"')
     monkeypatch.setenv("SANDBOX", sandbox)
     monkeypatch.setenv("FLATPAK_ID", "org.qgis.qgis")
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(Path("run").resolve()))
@@ -119,3 +120,4 @@ def test_flatpak_runs_the_hosts_program_on_the_sandboxes_files(build, monkeypatc
     copied = QgsVectorLayer(str(SAMPLES))
     copied.setSubsetString("fid > 0")
     assert build(copied, "TEMPORARY_OUTPUT") == from_program(SAMPLES)
+    assert Path("watched").read_text() == "1\n"  # or it could not be cancelled

@@ -62,6 +62,31 @@ def test_a_rerun_shows_the_new_raster_and_its_range(project, in_background, surv
     assert list(project.mapLayers().values()) == [dem] and dem.width() == 30
 
 
+def test_a_rerun_of_another_kind_keeps_nothing_of_the_style(project, in_background, survey):
+    for derive in "height", "hillshade":
+        in_background("fit", INPUT=survey, OUTPUT=here("dem.tif"), TS=10, DERIVE=derive)
+    (dem,) = project.mapLayers().values()
+    assert (dem.renderer().classificationMin(), dem.renderer().classificationMax()) == (0, 255)
+    project.clear()
+    run("build", survey, "tin.gpkg")
+    for is_filled in False, True:
+        given = {"TIN": "tin.gpkg", "I": 100, "P": is_filled, "OUTPUT": here("contours.gpkg")}
+        assert in_background("contour", **given)[1] == []
+        (contours,) = project.mapLayers().values()
+        assert contours.labelsEnabled() != is_filled
+    assert contours.renderer().classAttribute() == "elev_min"
+    assert all(band.geometry().area() > 0 for band in contours.getFeatures()) and count(contours)
+
+
+def test_a_model_writes_both_results_into_one_file(project, in_background, survey):
+    outputs = {"tin:TIN": here("site.gpkg"), "contours:Contours": here("site.gpkg")}
+    for interval in 500, 200:
+        assert in_background("Survey to contours", INPUT=survey, INTERVAL=interval, **outputs)[0]
+        lines, tin = sorted(project.mapLayers().values(), key=lambda layer: layer.geometryType())
+        assert count(lines) == len(features("site.gpkg", "contour"))
+        assert count(tin) == len(features("site.gpkg", "triangles"))
+
+
 @pytest.mark.parametrize("name", ["tin.ply", "tin.2dm"])
 def test_a_rerun_shows_the_new_mesh(project, in_background, survey, name):
     for least, factor in (21, 1), (3, -1):
@@ -168,9 +193,13 @@ def test_every_offered_extension_works(project, in_background, algorithm, output
         for layer in loaded:
             assert layer.isValid() and not layer.extent().isNull(), extension
             assert isinstance(layer, QgsRasterLayer) == (extensions[0] == "tif")
-            is_bare = extension == "csv" and not Path(path).with_suffix(".prj").exists()
-            assert "+zone=32" in layer.crs().toProj() or extension == "dxf" or is_bare, extension
+            assert "+zone=32" in layer.crs().toProj() or extension == "dxf", extension
         project.clear()
+
+
+def test_a_mesh_layer_that_fails_does_not_deny_the_tin(in_background, survey):
+    _, (error,) = in_background("build", INPUT=survey, OUTPUT="a.gpkg", MESH="nowhere/b.ply")
+    assert error.startswith("a.gpkg is written, but not the mesh layer.") and features("a.gpkg")
 
 
 def test_a_mesh_layer_needs_a_mesh_format(in_background):

@@ -138,7 +138,9 @@ def test_a_saved_model_chains_the_algorithms(load):
     assert model.toFile("chain.model3")
     saved = QgsProcessingModelAlgorithm()
     assert saved.fromFile("chain.model3")
-    layers = load(saved, INPUT=str(LONLAT), **{"tin:tin": "tin.gpkg", "nodes:nodes": "nodes.gpkg"})
+    paths = {each.name(): f"{each.description()}.gpkg"
+             for each in saved.destinationParameterDefinitions()}
+    layers = load(saved, INPUT=str(LONLAT), **paths)
     expected = from_program(LONLAT, "-where=elev >= 400", "--domain=hull", "--layers=vertices")
     assert features("tin.gpkg", "triangles") == expected
     assert QgsProject.instance().customVariables() == {"passed": "true"}

@@ -6,7 +6,7 @@ import pytest
 from hosts import cells_of
 from qgis import core
 from qgis.core import QgsVectorLayer
-from support import as_wkt, features, layer_names, run, scatter, write_layer, written_crs
+from support import ROOT, as_wkt, features, layer_names, run, scatter, write_layer, written_crs
 
 X, Y = 500_000, 5_400_000
 CORNERS = [(X + dx, Y + dy, 0) for dx in (0, 100) for dy in (0, 100)]
@@ -93,6 +93,25 @@ def test_volumes_by_polygon_and_level_and_against_a_tin(project, processing, tin
     assert json.loads(Path("v.json").read_text())["fill"] == done["FILL"]
 
 
+@pytest.mark.parametrize("name", ["ramp.xml", "ramp.obj", "ramp.2dm"])
+def test_a_tin_in_a_file_that_is_no_layer(processing, tin, name):
+    run("triangulate", "site.gpkg", name)
+    done = processing.run("tinsmith:volume", {"TIN": name, "AGAINST": name})
+    assert (done["AREA"], done["NET"]) == pytest.approx((10_000, 0), abs=1e-6)
+    assert processing.run("tinsmith:verify", {"TIN": name, "INPUT": "site.gpkg"})["PASSED"]
+
+
+def test_fixed_levels_are_never_guessed(processing, tin):
+    given = {"TIN": tin, "OUTPUT": "lines.gpkg"}
+    for levels in "5, 12.5", [5, 12.5]:
+        processing.run("tinsmith:contour", {**given, "FL": levels})
+        assert [line["elev"] for line in features("lines.gpkg")] == [5, 12.5]
+    with pytest.raises(core.QgsProcessingException, match="numbers between blanks"):
+        processing.run("tinsmith:contour", {**given, "FL": "12,5"})
+    with pytest.raises(core.QgsProcessingException, match=r"\(I\), “Fixed levels” \(FL\), or"):
+        processing.run("tinsmith:contour", given)
+
+
 def test_a_filtered_tin_counts_as_shown(processing, tin):
     tin.setSubsetString("tri_id <= 30")
     area = sum(triangle.geometry().area() for triangle in tin.getFeatures())
@@ -149,8 +168,21 @@ def test_triangles_over_the_error_are_hatched(project, in_background):
     (layer,) = project.mapLayers().values()
     *classes, hatch = layer.renderer().rootRule().children()
     assert hatch.filterExpression() == "over_err = 1"
+    for triangle in layer.getFeatures():
+        context = core.QgsExpressionContextUtils.createFeatureBasedContext(triangle, layer.fields())
+        assert sum(core.QgsExpression(c.filterExpression()).evaluate(context) for c in classes) == 1
     most = max(row["n_samples"] for row in features("tin.gpkg"))
     assert classes[-1].label().endswith(f" {most} samples")
+
+
+def test_the_model_joins_coded_points(processing):
+    survey = str(ROOT / "samples/stockpile.csv")
+    given = {"INPUT": survey, "LINE_CODES": "TOE,CREST", "INTERVAL": 0.5, "tin:TIN": "heap.gpkg"}
+    processing.run("tinsmith:Survey to contours", {**given, "contours:Contours": "heap.dxf"})
+    run("triangulate", survey, "tin.gpkg", "--line-codes=TOE,CREST", "--max-degree=0")
+    run("contour", "tin.gpkg", "expected.dxf", "-i=0.5")
+    assert features("heap.gpkg") == features("tin.gpkg")
+    assert features("heap.dxf") == features("expected.dxf") != []
 
 
 @pytest.mark.parametrize("has_lines", [False, True])

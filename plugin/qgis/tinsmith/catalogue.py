@@ -35,8 +35,12 @@ def reword(text: str) -> str:
     """Calls the options in one of the program's texts what QGIS calls them."""
 
     def rename(word: re.Match[str]) -> str:
-        option = _BY_FLAG.get(word[0])
-        return f"“{option.label}” ({option.name})" if option else word[0]
+        option = _BY_FLAG.get(word[1])
+        if not option:
+            return word[0]
+        value = word[2] or ""
+        is_placeholder = value.strip(" .") == option.argument.strip(".")
+        return f"“{option.label}” ({option.name}){'' if is_placeholder else value}"
 
     text = re.sub(r": tinsmith [a-z]+ --.*", "", text)  # a command to try is for a terminal
-    return re.sub(r"(?<![^\s(])--?[a-z][a-z_-]*", rename, text)
+    return re.sub(r"(?<![^\s(])(--?[a-z][a-z_-]*)( [A-Z][A-Z:]*\b(?:\.{3})?)?", rename, text)

@@ -21,6 +21,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .program import check_cancel
 
+FILE_OPTIONS = ["VERSION=1.2"]  # the program's GDAL may be older than QGIS's, and warn of 1.4
 LAYER_OPTIONS = ["FID=tinsmith_fid", "GEOMETRY_NAME=tinsmith_geom", "SPATIAL_INDEX=NO"]
 WHOLE_TYPES = range(1, 6)  # Bool, Int, UInt, LongLong, ULongLong
 
@@ -137,7 +138,8 @@ class Copy:
     def write(self, feedback: QgsProcessingFeedback) -> None:
         feedback.setProgressText(f"Copy {self.name}")
         try:
-            dataset = gdal.GetDriverByName("GPKG").Create(self.path, 0, 0, 0, gdal.GDT_Unknown)
+            driver = gdal.GetDriverByName("GPKG")
+            dataset = driver.Create(self.path, 0, 0, 0, gdal.GDT_Unknown, FILE_OPTIONS)
             require(dataset is not None)
             layer = self.create_layer(dataset)
             require(layer.StartTransaction() == ogr.OGRERR_NONE)

@@ -4,7 +4,7 @@ from __future__ import annotations
 import os
 import re
 import shutil
-import subprocess
+import subprocess  # nosec B404
 import sys
 import tempfile
 from dataclasses import dataclass, field
@@ -36,22 +36,24 @@ class Program:
     launcher: tuple[str, ...] = ()
     folders: dict[str, str] = field(default_factory=dict)  # our names for them, and the program's
 
-    def command(self, arguments: list[str]) -> list[str]:
+    def command(self, arguments: list[str], **variables: str) -> list[str]:
+        """The host of a Flatpak does not inherit the environment, and is told `variables`."""
+        told = [f"--env={name}={value}" for name, value in variables.items() if self.launcher]
         for ours, theirs in self.folders.items():
             start = re.compile(f"^((?:-[\\w-]+=)?){re.escape(ours)}(?=/)")
             arguments = [start.sub(lambda found: found[1] + theirs, word) for word in arguments]
-        return [*self.launcher, self.path, *arguments]
+        return [*self.launcher, *told, self.path, *arguments]
 
-    def start_options(self) -> dict[str, Any]:
+    def start_options(self, **variables: str) -> dict[str, Any]:
         return {
-            "env": environment(self.path),
+            "env": {**environment(self.path), **variables},
             "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0),
         }
 
     def ask(self, *arguments: str) -> subprocess.CompletedProcess[str]:
         command = self.command(list(arguments))
         try:
-            return subprocess.run(
+            return subprocess.run(  # nosec B603
                 command, input="", capture_output=True, encoding="utf-8", errors="replace",
                 timeout=ANSWER_SECONDS, check=False, **self.start_options()
             )

@@ -4,17 +4,17 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingException,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputString,
     QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterMapLayer,
     QgsProcessingParameterRasterDestination,
 )
 
 from . import outputs, results, rows, sources, styles
 from .algorithm import Algorithm, Definitions, Outputs
 from .outputs import Destination
-from .parameters import TIN_TYPES, Layers, Types, crs_text
+from .parameters import Layers, TinLayer, Types, crs_text
 from .run import Run
 
 HEIGHTS = (
@@ -82,7 +82,11 @@ class Mesher(FromSamples):
         super().perform(run)
         if "MESH" in run.outputs:
             words = self.words(self.command, ("--layers", "--report", "-f", "-dsco", "-lco"))
-            self.call(run, [*words, "-overwrite", "-q"], run.outputs["MESH"])
+            try:
+                self.call(run, [*words, "-overwrite", "-q"], run.outputs["MESH"])
+            except QgsProcessingException as failure:
+                message = f"{run.outputs['OUTPUT']} is written, but not the mesh layer. {failure}"
+                raise QgsProcessingException(message) from None
         return {}
 
     def show(self, run: Run) -> Outputs:
@@ -216,7 +220,7 @@ class Verify(FromSamples):
     shows_defaults = False
 
     def own_parameters(self) -> Definitions:
-        tin = QgsProcessingParameterMapLayer("TIN", "TIN", types=TIN_TYPES)
+        tin = TinLayer("TIN", "TIN")
         return [tin, *super().own_parameters()]
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:

@@ -1,9 +1,13 @@
 """From an option to a Processing parameter, and from its value back to the program's arguments."""
 from __future__ import annotations
 
+import os
+from typing import Any
+
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessing,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
@@ -23,18 +27,34 @@ from . import rows, sources
 from .catalogue import Option, reword
 from .copies import wkt_of
 from .outputs import Destination
-from .run import Run
+from .run import OPTIONAL, Run
 from .threads import in_thread_of
 from .versions import with_widget
 
 Types = QgsProcessing.SourceType
-TIN_TYPES = [Types.TypeVectorPolygon, Types.TypeMesh]
 LARGEST_INTEGER = 2**31 - 1
 
 
 def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
+
+
+class TinLayer(QgsProcessingParameterMapLayer):
+    """Or a file that QGIS cannot open, such as LandXML."""
+
+    def __init__(self, name: str, caption: str, is_optional: bool = False) -> None:
+        types = [Types.TypeVectorPolygon, Types.TypeMesh]
+        super().__init__(name, caption, optional=is_optional, types=types)
+
+    def clone(self) -> TinLayer:
+        return TinLayer(self.name(), self.description(), bool(self.flags() & OPTIONAL))
+
+    def checkValueIsAcceptable(
+        self, value: Any, context: QgsProcessingContext | None = None
+    ) -> bool:
+        is_file = isinstance(value, str) and os.path.isfile(value)
+        return is_file or super().checkValueIsAcceptable(value, context)
 
 
 class Text:
@@ -91,7 +111,15 @@ class Levels(Text):
         return super().create(f"{caption}, between blanks")
 
     def values(self, run: Run) -> list[str]:
-        return run.get("String", self.name).split()
+        value = run.parameters.get(self.name)
+        if isinstance(value, (list, tuple)):
+            return [str(level) for level in value]
+        levels = run.get("String", self.name).replace(", ", " ").split()
+        if any("," in level for level in levels):  # is 400,5 one level or two?
+            raise QgsProcessingException(
+                reword(f"{self.option.flag} takes numbers between blanks, such as 400 412.5.")
+            )
+        return levels
 
 
 class Pairs(Text):
@@ -290,7 +318,7 @@ class Domain(Lines):
 
 class Tin(Text):
     def create(self, caption: str) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterMapLayer(self.name, caption, optional=True, types=TIN_TYPES)
+        return TinLayer(self.name, caption, is_optional=True)
 
     def arguments(self, run: Run) -> list[str]:
         if not run.has(self.name):

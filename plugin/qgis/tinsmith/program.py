@@ -5,7 +5,7 @@ import os
 import queue
 import re
 import shlex
-import subprocess
+import subprocess  # nosec B404
 import sys
 import threading
 from dataclasses import dataclass, field
@@ -19,6 +19,7 @@ from .locate import Program
 EXIT_BOUND = 3
 POLL_SECONDS = 0.1
 CLEAN_UP_SECONDS = 10
+WATCHED = {"TINSMITH_WATCH_STDIN": "1"}  # see stop()
 
 MESSAGE = re.compile(r"tinsmith: (?:(warning|error): )?(.*)")
 PROGRESS = re.compile(r"([A-Za-z][A-Za-z -]*?)((?: \d+%)+)")
@@ -77,7 +78,7 @@ class Outcome:
 
 def check_cancel(feedback: QgsProcessingFeedback) -> None:
     if feedback.isCanceled():
-        raise QgsProcessingException("Cancelled; nothing was written.")
+        raise QgsProcessingException("Cancelled before the output was written.")
 
 
 def follow(process: subprocess.Popen[bytes], log: Log, feedback: QgsProcessingFeedback) -> str:
@@ -125,15 +126,15 @@ def run(
 ) -> Outcome:
     """Raises, unless the program succeeds or finds a bound broken."""
     check_cancel(feedback)
-    command = program.command(arguments)
+    command = program.command(arguments, **WATCHED)
     log = Log(QgsProcessingFeedback(False) if is_silent else feedback)
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     log.feedback.pushCommandInfo(join(command))
-    options = program.start_options()
-    options["env"]["TINSMITH_WATCH_STDIN"] = "1"
     pipe = subprocess.PIPE
     try:
-        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, **options)
+        process = subprocess.Popen(  # nosec B603
+            command, stdin=pipe, stdout=pipe, stderr=pipe, **program.start_options(**WATCHED)
+        )
     except (OSError, ValueError) as error:
         raise QgsProcessingException(f"{program.path} cannot be started: {error}") from None
     try:

@@ -32,6 +32,12 @@ def layer_uri(path: str, name: str) -> str | None:
     return path if name == names[0] else f"{path}|layername={name}"
 
 
+def with_name(uri: str) -> str:
+    """A later step of a model may write to the same file, and would displace a bare path."""
+    names = files.layer_names(uri) if extension_of(uri) in ("gpkg", "sqlite") else []
+    return f"{uri}|layername={names[0]}" if names else uri
+
+
 def sibling(path: str, kind: str) -> str:
     """Where a further layer goes if the file cannot hold it."""
     suffix = ".gpkg" if extension_of(path) in MESH_FILES else Path(path).suffix
@@ -93,6 +99,7 @@ def restyle(project: QgsProject, uri: str, style: Style, is_wanted: bool) -> boo
         if is_wanted or layer.customProperty(STYLED):
             layer.styleManager().removeStyle(EARLIER_STYLE)
             layer.styleManager().addStyleFromLayer(EARLIER_STYLE)
+            styles.reset(layer)
             apply(style, layer)
     return bool(shown)
 
@@ -114,7 +121,10 @@ def show(
         return uri
     name = f"{asked.name} {kind}" if kind else asked.name
     details = QgsProcessingContext.LayerDetails(name, asked.project, kind.upper() or output, hint)
-    details.forceName = asked.forceName or bool(kind)
+    is_step = run.context.expressionContext().hasVariable("model_name")
+    uri = with_name(uri) if is_step else uri
+    details.forceName = asked.forceName or bool(kind) or is_step
+    details.layerSortKey = int(style is not styles.tin)  # over the triangles, since QGIS 3.32
     details.setPostProcessor(Styler(style))
     run.context.addLayerToLoadOnCompletion(with_geometry(uri), details)
     return uri

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsColorRampShader,
     QgsEditorWidgetSetup,
     QgsExpression,
+    QgsFeatureRenderer,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -24,6 +25,7 @@ from qgis.core import (
     QgsRendererCategory,
     QgsRendererRange,
     QgsRuleBasedRenderer,
+    QgsSingleBandGrayRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -50,6 +52,7 @@ RAMPS = {
     "slope": (LIGHT, "#e8a94f", "#8f2d1e"),
     "aspect": ("#3b4a8c", "#4fa88a", "#f0dc82", "#c8604a", "#3b4a8c"),
     "uncertainty": (LIGHT, "#c9739b", "#4a2470"),
+    "hillshade": ("#000000", "#ffffff"),
     "curvature": (DARK, "#f7f7f7", "#b5402a"),
 }
 
@@ -114,6 +117,16 @@ def set_labels(layer: QgsVectorLayer, expression: str, colour: str, size: float 
     layer.setLabelsEnabled(True)
 
 
+def reset(layer: QgsMapLayer) -> None:
+    """A style sets only what it needs, and the rest must not be left from another result."""
+    if isinstance(layer, QgsVectorLayer) and layer.isSpatial():
+        layer.setRenderer(QgsFeatureRenderer.defaultRenderer(layer.geometryType()))
+        layer.setLabelsEnabled(False)
+    elif isinstance(layer, QgsRasterLayer):
+        layer.setRenderer(QgsSingleBandGrayRenderer(layer.dataProvider(), 1))
+        layer.setDefaultContrastEnhancement()
+
+
 def by_samples(layer: QgsVectorLayer) -> QgsGraduatedSymbolRenderer:
     """Classes are even, or where an error bound lets counts run far, grow by a factor."""
     field = layer.fields().lookupField("n_samples")
@@ -127,7 +140,8 @@ def by_samples(layer: QgsVectorLayer) -> QgsGraduatedSymbolRenderer:
     for place, (first, after) in enumerate(zip(starts, [*starts[1:], high + 1])):
         colour = ramp((LIGHT, DARK)).color(place / max(len(starts) - 1, 1)).name()
         label = f"{first} samples" if first == after - 1 else f"{first} to {after - 1} samples"
-        classes.append(QgsRendererRange(first, after - 1, fill(colour), label))
+        above = first - 1 if place else first  # as rules, all but the first leave out their start
+        classes.append(QgsRendererRange(above, after - 1, fill(colour), label))
     return QgsGraduatedSymbolRenderer("n_samples", classes)
 
 
@@ -144,8 +158,11 @@ def by_error(layer: QgsVectorLayer) -> QgsGraduatedSymbolRenderer:
 
 
 def by_delaunay() -> QgsCategorizedSymbolRenderer:
+    """The survey shows through, and so do contours, which QGIS 3.22 may load underneath."""
+    plain = fill(LIGHT)
+    plain.setOpacity(0.4)
     categories = [
-        QgsRendererCategory(1, fill(LIGHT), "Delaunay"),
+        QgsRendererCategory(1, plain, "Delaunay"),
         QgsRendererCategory(0, fill(EXCEPTION), "Not Delaunay"),
     ]
     return QgsCategorizedSymbolRenderer("delaunay", categories)
@@ -309,6 +326,8 @@ def raster(kind: str) -> Style:
         low, high = provider.cumulativeCut(1, cut, 1 - cut, QgsRectangle(), 250_000)
         if kind == "aspect":
             low, high = 0, 360
+        elif kind == "hillshade":
+            low, high = 0, 255
         elif kind == "curvature":
             low, high = -max(abs(low), abs(high)), max(abs(low), abs(high))
         if not (math.isfinite(high - low) and low < high):

@@ -9,14 +9,13 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterMapLayer,
     QgsProcessingParameterRasterDestination,
 )
 
 from . import catalogue, files, outputs, results, sources, styles, volumes
 from .algorithm import Algorithm, Definitions, Outputs
 from .outputs import Destination
-from .parameters import TIN_TYPES, Choice, Polygons, Report, Text, Types, crs_text
+from .parameters import Choice, Polygons, Report, Text, TinLayer, Types, crs_text
 from .run import Run
 
 ANY_TIN = (
@@ -29,7 +28,7 @@ class FromTin(Algorithm):
     section = "Use a TIN"
 
     def own_parameters(self) -> Definitions:
-        tin = QgsProcessingParameterMapLayer("TIN", "TIN", types=TIN_TYPES)
+        tin = TinLayer("TIN", "TIN")
         tin.setHelp(ANY_TIN)
         return [tin]
 
@@ -117,7 +116,8 @@ class Volume(FromTin):
             try:
                 volumes.write(report, run.outputs["OUTPUT"])
             except (OSError, RuntimeError) as error:
-                raise QgsProcessingException(f"{run.outputs['OUTPUT']}: {error}") from None
+                cause = getattr(error, "strerror", error)
+                raise QgsProcessingException(f"{run.outputs['OUTPUT']}: {cause}") from None
         return {figure.upper(): report.get(figure) for figure in volumes.TOTALS}
 
     def show(self, run: Run) -> Outputs:

@@ -52,9 +52,8 @@ def check_destination(path: str, read: set[str]) -> None:
         raise QgsProcessingException(f"{path} is read by this run, and is never overwritten.")
 
 
-def fill(dataset: gdal.Dataset | None, rows: list[Report], options: list[str]) -> None:
+def fill(dataset: gdal.Dataset, rows: list[Report], options: list[str]) -> None:
     require(dataset is not None)
-    assert dataset
     layer = dataset.CreateLayer(LAYER, None, ogr.wkbNone, options)
     require(layer is not None)
     kinds = {key: type(value) for row in rows for key, value in row.items() if value is not None}
