@@ -20,6 +20,7 @@ for group in "$@"; do
     bench)
         packages+=(libcgal-dev gdal-bin python3-gdal python3-numpy python3-scipy time)
         packages+=(qgis python3-qgis python3-matplotlib python-matplotlib-data)
+        packages+=(python3-distributed python3-psutil)
         command -v npm >/dev/null || packages+=(nodejs npm)
         ;;
     cross)
