@@ -58,11 +58,11 @@ def write(name: str, driver_name: str, code: int, points: Points, field: str = "
 
 
 def write_stockpile() -> None:
-    """A heap of gravel on a sloping yard, shot along its toe and crest, and on its top and around."""
+    """A heap of gravel on a sloping yard."""
     random = np.random.default_rng(3)
     rows = ["point,northing,easting,elevation,code"]
-    for code, reach, rise, count in [("TOE", 1, 0, 28), ("CREST", 0.45, 6, 16), ("TOP", 0.2, 6.4, 6),
-                                     ("YARD", 1.35, 0, 18)]:
+    rings = [("TOE", 1, 0, 28), ("CREST", 0.45, 6, 16), ("TOP", 0.2, 6.4, 6), ("YARD", 1.35, 0, 18)]
+    for code, reach, rise, count in rings:
         for i in range(count):
             turn = 2 * np.pi * (i + random.uniform(-0.25, 0.25)) / count
             radius = reach * (1 + 0.1 * np.sin(3 * turn) + random.uniform(-0.02, 0.02))

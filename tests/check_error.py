@@ -52,7 +52,8 @@ def judge(path, error, max_samples=29, max_degree=8):
         weights = weights_in(corner, samples[near])
         covered[near[weights.min(1) >= 0]] = True
         inside = weights.min(1) > 0 if patches else weights.min(1) >= 0
-        heights = patch_heights(face, weights[inside]) if patches else weights[inside] @ corner[:, 2]
+        own = weights[inside]
+        heights = patch_heights(face, own) if patches else own @ corner[:, 2]
         miss = float(abs(heights - samples[near[inside], 2]).max(initial=0))
         if patches and inside.sum() <= max_samples:
             over += miss > error

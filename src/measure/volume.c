@@ -275,6 +275,7 @@ static tin_status measure(overlay *o, const tin_ground *ground) {
     o->noise = against ? 0x1p-34 * tin_max(largest_height(ground), largest_height(against)) : 0;
     TIN_TRY(choose_triangles(o, ground));
     const size_t runs = o->count / o->grain + 1;
+    assert(runs > 0);
     v->tally = tin_allocate_zeroed(o->context, runs * v->level_count, sizeof *v->tally);
     if (!v->tally)
         return TIN_ERROR_MEMORY;

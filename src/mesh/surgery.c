@@ -264,6 +264,9 @@ void tin_mesh_refill(tin_mesh *mesh, const tin_hollow *hollow, const tin_filling
     const uint32_t size = hollow->size;
     seam outer[TIN_HOLLOW_ROOM];
     uint32_t half[TIN_HOLLOW_ROOM][TIN_HOLLOW_ROOM];
+    assert(size >= 3);
+    for (uint32_t i = 0; i <= size; i++)
+        memset(half[i], 0xff, (size + 1) * sizeof **half);
     for (uint32_t i = 0; i < size; i++)
         outer[i] = hollow->side[i] == TIN_NONE ? inner(TIN_NONE) : seam_of(mesh, hollow->side[i]);
     empty_hollow(mesh, hollow);
@@ -271,10 +274,8 @@ void tin_mesh_refill(tin_mesh *mesh, const tin_hollow *hollow, const tin_filling
         for (uint32_t k = 0; k < 3; k++)
             half[filling->corner[t][k]][filling->corner[t][(k + 1) % 3]] =
                 3 * hollow->triangle[t] + k;
-    if (filling->split_side != TIN_NONE) {
-        half[size][filling->split_side] = half[(filling->split_side + 1) % size][size] = TIN_NONE;
+    if (filling->split_side != TIN_NONE)
         mesh->degree[filling->centre]++;
-    }
     for (uint32_t t = 0; t < filling->count; t++) {
         for (uint32_t k = 0; k < 3; k++) {
             const uint32_t from = filling->corner[t][k];

@@ -175,7 +175,7 @@ bool tin_cavity_replace(tin_cavity *cavity, const tin_filling *filling, double l
     tin_subset *subset = cavity->subset;
     tin_hollow *h = &cavity->hollow;
     tin_facet facet[TIN_HOLLOW_ROOM];
-    if (filling->count > h->slot_count)
+    if (filling->count == 0 || filling->count > h->slot_count)
         return false;
     h->vertex[h->size] = filling->centre;
     for (uint32_t t = 0; t < filling->count; t++) {

@@ -120,8 +120,8 @@ static tin_status run(inserter *n, uint32_t stride, uint32_t most) {
 
 tin_status tin_subset_insert(tin_subset *subset, uint32_t most) {
     inserter n = {.cavity.subset = subset};
-    const uint32_t early =
-        (uint32_t)tin_min(most / LEAST_SAMPLE, subset->mesh->vertex_count / STRIDE / LEAST_SAMPLE);
+    const uint32_t sampled = subset->mesh->vertex_count / STRIDE;
+    const uint32_t early = (most < sampled ? most : sampled) / LEAST_SAMPLE;
     tin_status status = run(&n, STRIDE, early);
     TIN_THEN(status, run(&n, 1, most));
     tin_cavity_clear(&n.cavity);

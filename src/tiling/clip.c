@@ -52,12 +52,14 @@ static tin_status close_rings(clipper *c, half_plane half, size_t of_breaklines)
     qsort(line, of_breaklines, sizeof *line, tin_compare_doubles);
     qsort(ring, rings, sizeof *ring, tin_compare_doubles);
     for (size_t i = 0; i + 1 < rings; i += 2) {
-        for (double from = ring[i], to = 0; from < ring[i + 1]; from = to) {
+        double from = ring[i];
+        while (from < ring[i + 1]) {
             while (line < ring && *line <= from)
                 line++;
-            to = line < ring ? tin_min(*line, ring[i + 1]) : ring[i + 1];
+            const double to = line < ring ? tin_min(*line, ring[i + 1]) : ring[i + 1];
             TIN_TRY(tin_segments_add(c->context, &c->next,
                                      (tin_point[]){on_cut(half, from), on_cut(half, to)}, NULL));
+            from = to;
         }
     }
     return TIN_OK;

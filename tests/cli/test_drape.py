@@ -88,7 +88,8 @@ def test_lines_lie_on_the_ground_between_their_vertices_too(seed):
 def test_mixed_shapes_polygons_and_empty_features():
     given = [wkt("POLYGON", box(2, 2, 18, 8)), None, wkt("MULTIPOINT", [(2, 2)], [(4, 2)])]
     outline, empty, *points = drape(ROOF, given, z_tin=[7.0, 8.0, 9.0])
-    assert outline["shape"].Length() == approx(44) and outline["shape"].GetEnvelope3D()[4:] == (1, 5)
+    assert outline["shape"].Length() == approx(44)
+    assert outline["shape"].GetEnvelope3D()[4:] == (1, 5)
     assert (empty["shape"], empty["on_tin"]) == (None, 0)
     assert [f["z_tin"] for f in points] == approx([1, 2])
 
@@ -115,7 +116,8 @@ def cells(path):
     raster = gdal.Open(path)
     left, width, _, top, _, height = raster.GetGeoTransform()
     for (row, column), value in np.ndenumerate(raster.ReadAsArray()):
-        yield left + (column + 0.5) * width - ORIGIN[0], top + (row + 0.5) * height - ORIGIN[1], value
+        x, y = left + (column + 0.5) * width, top + (row + 0.5) * height
+        yield x - ORIGIN[0], y - ORIGIN[1], value
 
 
 @pytest.mark.parametrize("seed", [2, 3])

@@ -64,7 +64,8 @@ def test_a_size_gives_the_error_that_it_allows():
 
 
 def test_a_breakline_keeps_its_vertices():
-    line = [(500_100.5, 5_400_100.5, 50), (500_500.5, 5_400_600.5, 55), (500_900.5, 5_400_500.5, 50)]
+    line = [(500_100.5, 5_400_100.5, 50), (500_500.5, 5_400_600.5, 55)]
+    line += [(500_900.5, 5_400_500.5, 50)]
     text = ",".join("{} {} {}".format(*p) for p in line)
     write_layer("lines.gpkg", [f"LINESTRING Z ({text})"])
     options = ["--breaklines", "lines.gpkg", "--max-error", 1, "--layers", "all"]

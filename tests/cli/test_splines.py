@@ -79,9 +79,10 @@ def test_curvature_of_a_dome_is_in_two_bands(spline):
 def test_curvature_at_points_is_per_metre_in_any_units(crs, map_unit, height_unit):
     places = [(500_300, 5_400_450), (499_000, 5_400_000), (500_700, 5_400_720)]
     for name, points in ("in.csv", scatter(60)), ("at.csv", places):
-        rows = [(x / map_unit, y / map_unit, float(dome(x, y)) / height_unit) for x, y, *_ in points]
+        rows = [(x / map_unit, y / map_unit, dome(x, y) / height_unit) for x, y, *_ in points]
         write_csv(name, rows)
-    run("fit", "in.csv", "out.gpkg", "--at", "at.csv", "-a_srs", crs, "--derive", "curvature", *EXACT)
+    options = "-a_srs", crs, "--derive", "curvature", *EXACT
+    run("fit", "in.csv", "out.gpkg", "--at", "at.csv", *options)
     found = [(row["curv_prof"], row["curv_plan"]) for row in features("out.gpkg")]
     assert found[1] == (None, None)
     for i in 0, 2:

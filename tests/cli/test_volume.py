@@ -153,10 +153,12 @@ def test_feet_and_depths():
 
 def test_other_systems_and_units_are_reconciled_or_refused():
     write_obj("a.obj", RAMP + (0, 0, 1))
-    moved = np.reshape(transformed(RAMP.reshape(-1, 3).tolist(), "EPSG:3875", "EPSG:3067"), (-1, 3, 3))
-    write_obj("b.obj", moved, "EPSG:3067")
-    for other, says in ("b.obj", "transformed"), (write_landxml("f.xml", RAMP / 0.3048, FEET), "0.3"):
-        assert figures(volume("a.obj", "--against", other, says=says)) == approx([100, 0, 100], 1e-6)
+    moved = transformed(RAMP.reshape(-1, 3).tolist(), "EPSG:3875", "EPSG:3067")
+    write_obj("b.obj", np.reshape(moved, (-1, 3, 3)), "EPSG:3067")
+    write_landxml("f.xml", RAMP / 0.3048, FEET)
+    for other, says in ("b.obj", "transformed"), ("f.xml", "0.3"):
+        found = volume("a.obj", "--against", other, says=says)
+        assert figures(found) == approx([100, 0, 100], 1e-6)
     write_obj("far.obj", RAMP + (500, 0, 0), None)
     run("volume", "a.obj", "--against", "far.obj", code=1, says=["has no CRS", "does not overlap"])
     for name, code in ("u", 5717), ("v", 5701):
@@ -214,7 +216,8 @@ def test_the_report_maps_cut_and_fill():
     picture = gdal.Open(write("map.png", base64.b64decode(re.search('base64,(.*?)"', page)[1])))
     band = picture.GetRasterBand(1)
     colours = [band.GetColorTable().GetColorEntry(int(i)) for i in band.ReadAsArray()[700]]
-    assert [red > blue for red, _, blue, _ in colours[:500] + colours[570:]] == [0] * 500 + [1] * 830
+    is_red = [red > blue for red, _, blue, _ in colours[:500] + colours[570:]]
+    assert is_red == [0] * 500 + [1] * 830
 
 
 @pytest.mark.parametrize(

@@ -112,6 +112,7 @@ static void the_basis_sums_to_1_and_is_not_negative(void **state) {
 
 /* Micchelli's recurrence, at the origin. */
 static double simplex_spline(const tin_point *knot, int count) {
+    assert(count >= 3);
     int best[3] = {0};
     double area = 0;
     for (int a = 0; a < count; a++)
@@ -261,7 +262,7 @@ static tin_surface *fit_hills(const tin_model *model, tin_spline kind, unsigned 
     tin_surface *surface = NULL;
     tin_context_set_threads(test_context(), threads);
     assert_ok(tin_fit(test_context(), model, &options, &surface));
-    assert_true(tin_surface_figure(surface, TIN_SURFACE_SPLINE) == kind);
+    assert_true(tin_surface_figure(surface, TIN_SURFACE_SPLINE) == (double)kind);
     return surface;
 }
 

@@ -169,7 +169,7 @@ static void swapping_swaps_cut_and_fill_and_parts_add_up(void **state) {
                             tin_volumes_value(found[3], 0, value),
                         whole, 1e-5);
         }
-        for (size_t i = 0; i < COUNT_OF(found); i++)
+        for (size_t i = 0; i < 4; i++)
             tin_volumes_free(found[i]);
         tin_ground_free(a);
         tin_ground_free(b);
@@ -258,7 +258,7 @@ static tin_status use_a_ground(tin_context *context) {
     if (status == TIN_OK)
         status = tin_volume(context, ground, &measuring, &volumes);
     tin_volumes_free(volumes);
-    for (size_t i = 0; i < COUNT_OF(paths); i++)
+    for (size_t i = 0; i < 3; i++)
         tin_paths_free(paths[i]);
     tin_ground_free(ground);
     tin_constraints_free(domain);

@@ -147,7 +147,7 @@ static tin_status put(const draper *d, tin_rows *rows, size_t shape, OGRGeometry
     OGR_F_SetFromWithMap(rows->feature, shapes->shape[shape].feature, TRUE, d->places);
     for (own_field field = 0; field < OWN_FIELDS; field++)
         set_field(d, rows, field, own[field]);
-    rows->drawing_layer = own[ON_TIN] ? NULL : "off_tin";
+    rows->drawing_layer = own[ON_TIN] != 0 ? NULL : "off_tin";
     return rows->put(rows, geometry, (double)shape / (double)shapes->count);
 }
 
@@ -175,7 +175,7 @@ static tin_status put_stretch(const draper *d, tin_rows *rows, size_t shape, siz
             path->value[TIN_PATH_LINE] >= (double)(own->first_part + own->part_count))
             break;
         OGRGeometryH line =
-            tin_path_geometry(path, d->points, wkbLineString, is_on || d->holds_nan);
+            tin_path_geometry(path, d->points, wkbLineString, is_on != 0 || d->holds_nan);
         *distance += path->value[TIN_PATH_TO] - path->value[TIN_PATH_FROM];
         if (lines)
             OGR_G_AddGeometryDirectly(lines, line);

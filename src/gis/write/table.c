@@ -293,7 +293,8 @@ static bool set_wkt(OGRFeatureH feature, OGRGeometryH geometry) {
     if (!geometry)
         return true;
     /* Each number has 8 of those bytes, and the rest are more than the brackets need. */
-    char *wkt = malloc(((size_t)OGR_G_WkbSize(geometry) / sizeof(double) + 1) * sizeof(tin_digits));
+    const size_t room = ((size_t)OGR_G_WkbSize(geometry) / sizeof(double) + 1) * sizeof(tin_digits);
+    char *wkt = malloc(room);
     if (!wkt)
         return false;
     char *text = wkt + sprintf(wkt, "%s%s ", OGR_G_GetGeometryName(geometry),

@@ -135,7 +135,7 @@ tin_status tin_terrain_sample(tin_session *session, const tin_terrain *terrain, 
     if (status == TIN_OK && is_uncertainty && !sigma)
         status = find_sigmas(session, terrain, crs, points, derived);
     const bool is_curvature = terrain->what == TIN_DERIVE_CURVATURE;
-    if (status == TIN_OK && is_curvature)
+    if (status == TIN_OK && gradient && is_curvature)
         status = find_curvatures(session->context, terrain, points, gradient, derived);
     if (status == TIN_OK && is_placed &&
         (terrain->what == TIN_DERIVE_HEIGHT || derived != points.z))

@@ -7,6 +7,7 @@
 #include <windows.h>
 
 /* The C runtime's own parser, which expands wildcards: the shells of Windows do not. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
 int __wgetmainargs(int *count, wchar_t ***arguments, wchar_t ***environment, int expands,
                    int *new_mode);
 
@@ -42,9 +43,10 @@ static bool take_arguments(int *count, char ***arguments) {
 
 bool tin_process_begin(int *count, char ***arguments) {
     FILE *const streams[] = {stdin, stdout, stderr};
-    for (size_t i = 0; i < TIN_COUNT_OF(streams); i++) {
+    for (size_t i = 0; i < 3; i++) {
         DWORD mode = 0;
         const int stream = _fileno(streams[i]);
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the runtime gives handles as integers */
         if (stream >= 0 && !GetConsoleMode((HANDLE)_get_osfhandle(stream), &mode))
             (void)_setmode(stream, _O_BINARY);
     }

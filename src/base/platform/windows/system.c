@@ -37,6 +37,7 @@ static unsigned WINAPI enter_thread(void *argument) {
 
 bool tin_thread_start(tin_thread *thread, void run(void *), void *argument) {
     *thread = (tin_thread){.run = run, .argument = argument};
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the runtime gives handles as integers */
     thread->handle = (HANDLE)_beginthreadex(NULL, TIN_STACK_BYTES, enter_thread, thread,
                                             STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
     return thread->handle != NULL;
