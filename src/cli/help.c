@@ -3,6 +3,11 @@
 #define HELP_COLUMN 28
 #define LINE_WIDTH 80
 
+static bool uses_tin(const tin_command *command) {
+    return command->id &
+           (TIN_COMMAND_CONTOUR | TIN_COMMAND_VOLUME | TIN_COMMAND_DRAPE | TIN_COMMAND_GRID);
+}
+
 static void print_wrapped(FILE *file, const char *text, int column) {
     if (column > HELP_COLUMN - 2) {
         fputc('\n', file);
@@ -29,8 +34,10 @@ static void print_options(FILE *file, const tin_command *command) {
         if (strcmp(group, option->group) != 0)
             fprintf(file, "\n%s:\n", option->group);
         group = option->group;
+        const char *help =
+            option->help_in_use && uses_tin(command) ? option->help_in_use : option->help;
         char text[512];
-        snprintf(text, sizeof text, option->preset ? "%s (default: %s)" : "%s%s", option->help,
+        snprintf(text, sizeof text, option->preset ? "%s (default: %s)" : "%s%s", help,
                  option->preset ? option->preset : "");
         print_wrapped(
             file, text,
@@ -52,10 +59,9 @@ static void print_commands(FILE *file) {
 
 void tin_print_help(FILE *file, const tin_command *command) {
     if (command) {
-        fprintf(
-            file,
-            "Usage: tinsmith %s %s [options]\n\n%s.\nA site is a distinct x, y.\n\nExamples:\n%s",
-            command->name, command->operands, command->purpose, command->examples);
+        fprintf(file, "Usage: tinsmith %s %s [options]\n\n%s.\n%s\nExamples:\n%s", command->name,
+                command->operands, command->purpose,
+                uses_tin(command) ? "" : "A site is a distinct x, y.\n", command->examples);
         print_options(file, command);
     } else {
         print_commands(file);

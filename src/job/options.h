@@ -123,8 +123,9 @@ typedef struct tin_option {
     double low;         /* the range of a count or number, unless both are 0 */
     double high;
     const char *alias;
-    const char *label;    /* its caption in a dialog; NULL if it is for the command line only */
-    bool is_basic;        /* a dialog shows it at first sight */
+    const char *label;       /* its caption in a dialog; NULL if it is for the command line only */
+    const char *help_in_use; /* if it differs in the commands that use a TIN */
+    bool is_basic;           /* a dialog shows it at first sight */
     unsigned recalled_by; /* the commands that take it from a TIN's or a plan's metadata, unless it
                              is given */
 } tin_option;
