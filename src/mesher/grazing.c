@@ -101,7 +101,8 @@ static tin_status sift(line_sites *l, bool with_stand_ins, tin_sites *subset) {
     tin_context *context = mesh->context;
     tin_sites sites = *l->model->sites;
     TIN_TRY(tin_resize(context, &l->omitted, sites.count));
-    TIN_TRY(tin_mesh_list_edges(mesh, TIN_MARK_BREAKLINE, false, &l->lines));
+    /* A line may touch a seam's border from beyond, with a site on that vertex. */
+    TIN_TRY(tin_mesh_list_edges(mesh, TIN_MARK_BREAKLINE, mesh->frozen > 0, &l->lines));
     if (with_stand_ins) {
         TIN_TRY(tin_mesh_list_edges(mesh, TIN_MARK_BREAKLINE, true, &l->walls));
         TIN_TRY(tin_locator_build(context, mesh->point, mesh->origin, mesh->triangle_count,

@@ -95,6 +95,9 @@ static void claim_site(void *user, uint32_t item) {
         if (model->mesh.mark[edge] & TIN_MARK_BREAKLINE &&
             tin_orient(c->corner[i], c->corner[(i + 1) % 3], p) == 0)
             c->state[site] |= ON_BREAKLINE;
+        /* An earlier tile let it lie there, for a line that this mesh may lack. */
+        if (model->mesh.origin[edge] < model->mesh.frozen && tin_point_equal(c->corner[i], p))
+            c->state[site] |= ON_BREAKLINE;
     }
 }
 

@@ -9,8 +9,17 @@ import numpy as np
 import pytest
 from grounds import shapes
 from osgeo import ogr
-from support import assert_promises, features, run, snapshot, triangles_in, write, written_crs
-from tiling import CRS, ORIGIN, save, tiled, valley, write_domain, write_lines
+from support import (
+    assert_promises,
+    features,
+    run,
+    snapshot,
+    triangles_in,
+    write,
+    write_layer,
+    written_crs,
+)
+from tiling import CRS, ORIGIN, ground, save, spell, tiled, valley, write_domain, write_lines
 
 SMALL = [CRS, "--min-samples=4", "--max-samples=16", "--tile-samples=3000"]
 DOMAIN, LINES = "--domain=domain.gpkg", "--breaklines=lines.gpkg"
@@ -81,6 +90,22 @@ def test_the_promises_hold_without_the_last_resort(options):
 def test_an_error_allows_fewer_triangles_than_the_counts():
     report = tiled("in.csv", CRS, "--max-error=0.2", "--tile-samples=3000")
     assert report["mesh"]["triangles"] < len(POINTS) / 29
+    verified()
+
+
+@pytest.mark.slow
+def test_seams_hold_where_lines_run_through_the_samples():
+    """As in a survey. Some of the many short lines end on the border of a band."""
+    starts = np.array([(x, y) for x in range(20, 980, 40) for y in range(20, 980, 40)], float)
+    starts += np.random.default_rng(1).uniform(-5, 5, starts.shape).round(2)
+    lines = [start + [(0, 0), (9, 4), (16, 13)] for start in starts]
+    write_layer("short.gpkg", [f"LINESTRING Z {spell(xy, ground(xy))}" for xy in lines])
+    corners = np.concatenate(lines)
+    save(np.vstack([POINTS[:6000], np.column_stack([corners + ORIGIN, ground(corners)])]))
+    options = [CRS, "--tile-samples=2000", "--borrow", "--breaklines=short.gpkg"]
+    run("tile", "plan", "in.csv", "work", *options)
+    assert "afresh" not in run("tile", "run", "work").errors
+    run("tile", "merge", "work", "tin.gpkg")
     verified()
 
 

@@ -39,11 +39,16 @@ static bool covers_all(const tin_pieces *p, double margin) {
 }
 
 static tin_status open_with_supports(tin_pieces *p, uint32_t node, tin_surroundings *around) {
-    double margin = tin_first_margin(&p->part);
-    for (bool is_sure = false; !is_sure; margin *= MARGIN_GROWTH) {
-        TIN_TRY(surround(p, node, margin, TIN_PIECE, around));
+    double *margin = &p->margin[node];
+    if (*margin == 0)
+        *margin =
+            p->is_built_whole ? 2 * tin_box_longer_side(p->extent) : tin_first_margin(&p->part);
+    for (;; *margin *= MARGIN_GROWTH) {
+        bool is_sure = false;
+        TIN_TRY(surround(p, node, *margin, TIN_PIECE, around));
         TIN_TRY(tin_surroundings_find_support(around, &is_sure));
-        is_sure |= covers_all(p, margin);
+        if (is_sure || covers_all(p, *margin))
+            break;
     }
     return tin_surroundings_lend(around, &p->folder->promises.build, &p->part, &p->piece);
 }
@@ -147,6 +152,7 @@ static tin_status take_stock(tin_pieces *p, uint32_t node, bool is_void) {
     if (!is_void)
         TIN_TRY(tin_read_result(p->folder, node, &result, TIN_PIECE, NULL));
     p->box[node] = result.box;
+    p->margin[node] = 0;
     if (result.counts[0][0] > 0)
         p->extent = tin_box_around(tin_box_around(p->extent, result.box.low), result.box.high);
     p->assembly.entry[node].vertex_count = result.counts[0][1];
@@ -209,6 +215,7 @@ tin_status tin_pieces_open(tin_pieces *p, unsigned layers, uint32_t only) {
     TIN_TRY(tin_folder_load_record(folder));
     TIN_TRY(tin_assembly_create(tree, &p->assembly));
     TIN_TRY(tin_resize(tree->context, &p->box, tree->node_count));
+    TIN_TRY(tin_resize(tree->context, &p->margin, tree->node_count));
     for (uint32_t node = 0; node < tree->node_count && only == TIN_NONE; node++)
         TIN_TRY(tin_task_get(folder, (tin_tile_task){TIN_TASK_MESH, node}, NULL, NULL));
     TIN_TRY(take_stock(p, tree->node_count - 1, false));
@@ -237,5 +244,5 @@ void tin_pieces_clear(tin_pieces *pieces) {
     drop_piece(pieces);
     tin_border_clear(context, &pieces->border);
     tin_assembly_clear(&pieces->assembly);
-    tin_release(context, pieces->box);
+    tin_release(context, pieces->box, pieces->margin);
 }

@@ -13,7 +13,8 @@ typedef struct tin_pieces {
     unsigned layers;
     uint32_t only; /* the node whose piece alone is served, or TIN_NONE */
     tin_assembly assembly;
-    tin_box *box; /* by node; empty if it has no piece */
+    tin_box *box;   /* by node; empty if it has no piece */
+    double *margin; /* by node: that which its supports took in an earlier pass, or 0 */
     tin_box extent;
     bool is_built_whole;
     tin_border border; /* of what was served, if the boundary is among the layers */
