@@ -85,10 +85,10 @@ static void paint(sheet *s) {
         const double cut = s->cut[i];
         const double steps =
             fabs(cut) > 1e-9 ? fmin(ceil(fabs(cut) / s->deepest * TINTS), TINTS) : 0;
-        picture->pixels[i] = isnan(cut) ? 0
-                             : isinf(cut)
-                                 ? LEFT_OUT
-                                 : (unsigned char)(FIRST_TINT + TINTS + copysign(steps, cut));
+        picture->pixels[i] =
+            (unsigned char)(isnan(cut)   ? 0
+                            : isinf(cut) ? LEFT_OUT
+                                         : FIRST_TINT + TINTS + copysign(steps, cut));
     }
 }
 
