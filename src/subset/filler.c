@@ -300,7 +300,8 @@ bool tin_filler_solve(tin_filler *f, uint32_t centre, double *cost, tin_filling 
     p.best = *cost;
     p.filling = filling;
     memset(p.least, 0xbf, sizeof p.least);
-    assert(count >= 3);
+    memset(p.apex, 0, sizeof p.apex);
+assert(count >= 3);
     floor += least(&p, 0, count - 1);
     p.open[0][0] = 0;
     p.open[0][1] = (uint8_t)(count - 1);
