@@ -281,7 +281,7 @@ bool tin_filler_solve(tin_filler *f, uint32_t centre, double *cost, tin_filling 
     const uint32_t point = centre == TIN_NONE ? TIN_NONE : f->cavity.point[centre];
     const uint32_t split_side =
         centre == TIN_NONE ? TIN_NONE : tin_cavity_border_at(&f->cavity, point);
-    polygon p;
+    polygon p = {.filler = f, .best = *cost, .filling = filling};
     int count = 0;
     uint32_t first = 0;
     if (centre != TIN_NONE) {
@@ -295,13 +295,10 @@ bool tin_filler_solve(tin_filler *f, uint32_t centre, double *cost, tin_filling 
     }
     if (centre != TIN_NONE && split_side == TIN_NONE)
         p.corner[count++] = (uint8_t)first;
-    p.filler = f;
-    p.steps = 0;
-    p.best = *cost;
-    p.filling = filling;
+
     memset(p.least, 0xbf, sizeof p.least);
-    memset(p.apex, 0, sizeof p.apex);
-assert(count >= 3);
+
+    assert(count >= 3);
     floor += least(&p, 0, count - 1);
     p.open[0][0] = 0;
     p.open[0][1] = (uint8_t)(count - 1);
