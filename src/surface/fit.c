@@ -31,6 +31,7 @@ typedef struct fitter {
     tin_surface *surface;
     const tin_model *model;
     const tin_tuning *tuning; /* may be NULL */
+    size_t all_sites;         /* of which the model's are a piece, or 0 */
     tin_sites points;         /* borrows the survey's */
     tin_scatter scatter;
     tin_buckets buckets;
@@ -252,7 +253,7 @@ static tin_status choose_and_solve(fitter *f, tin_choice *choice) {
     const bool keeps_outliers =
         survey->count - survey->line_end > f->surface->figure[TIN_SURFACE_DROPPED_SITES];
     const bool is_large = asked->subdivisions == TIN_AUTO && choice->subdivisions > 0 &&
-                          survey->site_end > TIN_MANY_SITES;
+                          (survey->site_end > TIN_MANY_SITES || f->all_sites > TIN_MANY_SITES);
     choice->subdivisions -= is_large;
     TIN_TRY(tin_buckets_fill(context, &f->buckets, triangles, f->owner, survey->line_end));
     if (is_noisy || is_large) {
@@ -387,11 +388,11 @@ tin_status tin_fit_resolve(tin_context *context, const tin_fit_options *options,
 
 tin_status tin_fit(tin_context *context, const tin_model *model, const tin_fit_options *options,
                    tin_surface **surface) {
-    return tin_fit_tuned(context, model, options, NULL, surface);
+    return tin_fit_tuned(context, model, options, NULL, 0, surface);
 }
 
 tin_status tin_fit_tuned(tin_context *context, const tin_model *model,
-                         const tin_fit_options *options, const tin_tuning *tuning,
+                         const tin_fit_options *options, const tin_tuning *tuning, size_t all_sites,
                          tin_surface **surface) {
     tin_fit_options resolved;
     if (surface)
@@ -401,7 +402,7 @@ tin_status tin_fit_tuned(tin_context *context, const tin_model *model,
         return TIN_OK;
     if (!model->sites)
         return tin_bad_input(context, "the model has no sites to fit to");
-    fitter f = {.model = model, .tuning = tuning};
+    fitter f = {.model = model, .tuning = tuning, .all_sites = all_sites};
     TIN_TRY(tin_resize(context, &f.surface, 1));
     *f.surface =
         (tin_surface){context, resolved, .space.context = context, .survey.context = context};

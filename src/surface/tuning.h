@@ -13,10 +13,10 @@ typedef struct tin_tuning {
     int subdivisions;
 } tin_tuning;
 
-/* As tin_fit, but what the options leave open is the tuning's, and nothing is cross-validated. A
- * NULL tuning makes it tin_fit. */
+/* As tin_fit, but what the options leave open is the tuning's, and nothing is cross-validated. With
+ * a NULL tuning it chooses as tin_fit would for `all_sites` such sites. */
 tin_status tin_fit_tuned(tin_context *context, const tin_model *model,
-                         const tin_fit_options *options, const tin_tuning *tuning,
+                         const tin_fit_options *options, const tin_tuning *tuning, size_t all_sites,
                          tin_surface **surface);
 
 /* One that stands for all the pieces in a report. It answers only tin_surface_figure. */

@@ -165,6 +165,7 @@ def size_of(*folders):
 def whole_run(build, folder, count):
     survey, work = write_survey(folder, count), folder / "work"
     planning = ["--make=parts,surface", "-tr", 1, 1, "-ot=Float32", "--workers=2"]
+    planning += ["--subdivisions=2"]  # the costlier case, which rough ground needs
     planning += [f"--tile-samples={min(2 * MILLION, count // 8)}", f"--workdir={work}"]
     driver = [sys.executable, install_timed(build, folder), *survey, *planning, folder / "tin.vrt"]
     worker, scheduler = watch(driver, work)
@@ -191,23 +192,31 @@ def seams(build, folder, count):
     west, south = lidar_files.OFFSET[:2]
     grid = ["-tr", 1, 1, "-te", west, south, west + side, south + side]
     survey, work = [*write_survey(folder, count), *grid], folder / "work"
-    run("fit", *survey, folder / "whole.tif", "--report", folder / "whole.json")
-    run("tile", "plan", *survey, work, "--make=surface")
-    run("tile", "run", work)
-    run("tile", "merge", work, folder / "dem.vrt", "--report", folder / "dem.json")
-    whole, tiled = (
-        json.loads((folder / f"{name}.json").read_text())["surface"]["expected_rmse"]
-        for name in ("whole", "dem")
-    )
-    off = cells(f"{folder}/dem.vrt") - cells(f"{folder}/whole.tif")
-    at_seam = seams_of(f"{folder}/dem.vrt")
-    print(f"\nFor {count:,} points the mosaic states an error of {1000 * tiled:.1f} mm, and one "
-          f"fit {1000 * whole:.1f} mm.")
-    print_head("Difference, over the smaller error", "Cells", "RMS", "99th percentile", "Largest")
-    for title, chosen in ("Along the seams", at_seam), ("Elsewhere", ~at_seam):
-        own = abs(off[chosen & ~np.isnan(off)])
-        shares = np.array([rms(own), np.quantile(own, 0.99), own.max()]) / min(tiled, whole)
-        print_row(title, f"{len(own):,}", *(f"{share:.3f}" for share in shares))
+    y, x = np.mgrid[side - 0.5:0:-1, 0.5:side]
+    truth = ground(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+
+    def written(name, *command):
+        run(*command, folder / name, "-overwrite", "--report", folder / "report.json")
+        report = json.loads((folder / "report.json").read_text())
+        return cells(f"{folder}/{name}"), report["surface"]
+
+    def describe(values, surface):
+        errors = surface["expected_rmse"], rms(values - truth)
+        return surface["smoothing"], *(f"{1000 * error:.1f} mm" for error in errors)
+
+    whole, chosen = written("whole.tif", "fit", *survey)
+    errors = "Smoothing", "Stated error", "True error"
+    print_head(f"{count:,} points", *errors, "Seams, RMS", "Seams, largest", "Elsewhere, RMS")
+    print_row("One fit", *describe(whole, chosen), "", "", "")
+    alike = [f"--{name}={chosen[name]}" for name in ("smoothing", "tension", "subdivisions")]
+    for title, options in ("Mosaic, with that fit's choices", alike), ("Mosaic, with its own", []):
+        run("tile", "plan", *survey, work, "--make=surface", *options, "-overwrite")
+        run("tile", "run", work)
+        mosaic, surface = written("dem.vrt", "tile", "merge", work)
+        off = abs(mosaic - whole) / surface["expected_rmse"]
+        at_seam = seams_of(f"{folder}/dem.vrt")
+        shares = rms(off[at_seam]), np.nanmax(off[at_seam]), rms(off[~at_seam])
+        print_row(title, *describe(mosaic, surface), *(f"{share:.3f}" for share in shares))
 
 
 def main():

@@ -197,7 +197,7 @@ static tin_status fit(fitter *f, const tin_tuning *tuning) {
     options.has_domain_z = false; /* the rim is among the breaklines, and the cuts are no rim */
     TIN_TRY(tin_fit_mesh(context, f->sites, f->lines, folder->promises.build.line_tolerance,
                          &options, &f->model));
-    TIN_TRY(tin_fit_tuned(context, f->model, &options, tuning, &f->surface));
+    TIN_TRY(tin_fit_tuned(context, f->model, &options, tuning, folder->census.inside, &f->surface));
     for (tin_surface_value value = 0; value < TIN_COUNT_OF(f->figures.figure); value++)
         f->figures.figure[value] = tin_surface_figure(f->surface, value);
     return TIN_OK;
