@@ -22,6 +22,8 @@ static tin_status make_sites(tin_work *work) {
     tin_sites_options options;
     tin_sites_defaults(&options);
     options.duplicates = work->duplicates;
+    if (work->is_afresh && tin_work_is_root(work))
+        options.domain = work->options.constraints;
     const tin_sample *first = work->sample;
     const tin_columns columns = {&first->at.x, &first->at.y, sizeof *first / sizeof(double)};
     return tin_sites_gather(context, columns, &first->z, count, &options, &work->sites);

@@ -49,7 +49,8 @@ typedef struct tin_work {
 /* The result depends only on what the caller sets. tin_work_clear is due even after a failure.
  *
  * The last resort is the caller's: after TIN_ERROR_BOUND it meshes the node afresh, and if that was
- * done, its parent. The root, meshed afresh, is an ordinary build. */
+ * done, its parent. The root, meshed afresh, is an ordinary build, and only it may be
+ * given samples outside the domain. */
 tin_status tin_work_run(tin_work *work);
 void tin_work_clear(tin_work *work);
 

@@ -140,6 +140,13 @@ def test_voronoi_cells_are_those_of_the_whole():
         assert distance.argmin() + 1 == fields["vertex_id"]
 
 
+def test_the_last_resort_is_build_itself_with_samples_outside_the_domain():
+    sources = [save(POINTS[:1500], "a.csv"), save(POINTS[1500:3000] + [300, -70, 0], "b.csv")]
+    tiled(*sources, CRS, DOMAIN)
+    run("build", *sources, CRS, DOMAIN, "whole.gpkg")
+    assert np.allclose(triangles_in("tin.gpkg"), triangles_in("whole.gpkg"), rtol=0, atol=1e-9)
+
+
 def test_the_stages_take_one_tile():
     save(POINTS[:400])
     options = ["in.csv", CRS, "--method=staged", "--best-effort"]

@@ -234,6 +234,7 @@ def test_the_last_resort_succeeds_where_build_does():
     assert_promises(triangles_in("tin.gpkg"), CLOUD[:3000], 10, 29, 5)
 
 
+@pytest.mark.slow
 def test_bounds_out_of_reach_fail_or_are_marked():
     tight = [write_csv(points=CLOUD[:1200]), "--tile-samples=400", "--max-condition=2"]
     run("tile", "plan", *tight, "work")

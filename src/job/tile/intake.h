@@ -39,7 +39,9 @@ typedef struct tin_sample_query {
 tin_status tin_fetch_samples(const tin_folder *folder, const tin_sample_query *query,
                              tin_part *part);
 
-/* The same for a node's cell, with those within --merge-distance drawn together. */
+/* The same for a node's cell, with those within --merge-distance drawn together. The root also gets
+ * the outermost of those outside the domain: they set the curve along which a build has its sites.
+ */
 tin_status tin_fetch_cell(const tin_folder *folder, uint32_t node, tin_part *part);
 
 /* That drawing, for samples that were fetched from `known`; see tin_draw_together. */

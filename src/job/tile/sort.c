@@ -13,7 +13,8 @@ enum {
     CENSUS,
     BLOCKS,
     HULL,
-    SUBSAMPLE
+    SUBSAMPLE,
+    OUTERMOST
 };
 
 typedef struct block_entry {
@@ -36,6 +37,8 @@ typedef struct sorter {
     bool *is_inside;
     tin_sample *inside;
     uint32_t *order;
+    tin_sample outermost[4]; /* of those outside the domain: the least x and y, and the greatest */
+    size_t outermost_count;
 } sorter;
 
 int tin_overview_zeros(const tin_folder *folder) {
@@ -75,6 +78,16 @@ static void test_domain(void *shared, tin_range range) {
             !tin_has_domain(lines) || tin_segments_enclose(&lines->rings, s->run[i].at);
 }
 
+static void note_outside(sorter *s, tin_sample sample) {
+    for (uint32_t i = 0; i < TIN_COUNT_OF(s->outermost); i++) {
+        const double beyond =
+            tin_coordinate(sample.at, i % 2) - tin_coordinate(s->outermost[i].at, i % 2);
+        if (s->outermost_count == 0 || (i < 2 ? beyond < 0 : beyond > 0))
+            s->outermost[i] = sample;
+    }
+    s->outermost_count = TIN_COUNT_OF(s->outermost);
+}
+
 static tin_status sort_run(void *user, const tin_sample *samples, size_t count) {
     sorter *s = user;
     const tin_read_options *options = &s->folder->job->settings.read;
@@ -86,9 +99,12 @@ static tin_status sort_run(void *user, const tin_sample *samples, size_t count) 
     TIN_TRY(tin_resize(s->context, &s->inside, count));
     TIN_TRY(tin_parallel_for(s->context, count, TIN_GRAIN, test_domain, s));
     uint32_t kept = 0;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         if (s->is_inside[i])
             s->inside[kept++] = samples[i];
+        else
+            note_outside(s, samples[i]);
+    }
     s->census.inside += kept;
     s->census.outside += count - kept;
     if (kept == 0)
@@ -125,7 +141,8 @@ tin_status tin_run_sort_task(tin_folder *folder, uint32_t source) {
                                 [BLOCKS] = TIN_ARRAY(s.block, s.block_count),
                                 [HULL] = TIN_ARRAY(s.overview.hull.corner, s.overview.hull.count),
                                 [SUBSAMPLE] =
-                                    TIN_ARRAY(s.overview.subsample, s.overview.subsample_count)};
+                                    TIN_ARRAY(s.overview.subsample, s.overview.subsample_count),
+                                [OUTERMOST] = TIN_ARRAY(s.outermost, s.outermost_count)};
     TIN_THEN(status, tin_task_put(folder, task, blocks, TIN_COUNT_OF(blocks)));
     if (status == TIN_OK) {
         (void)tin_remove_file(tin_folder_file(folder->path, source, "spool").text);
@@ -232,6 +249,16 @@ tin_status tin_fetch_samples(const tin_folder *folder, const tin_sample_query *q
     return status;
 }
 
+static tin_status add_outermost(void *user, const tin_store *store) {
+    tin_part *part = user;
+    const size_t count = store->header.size[OUTERMOST] > 0 ? 4 : 0;
+    TIN_TRY(tin_resize(store->context, &part->sample, part->sample_count + count));
+    TIN_TRY(tin_store_read(store, OUTERMOST, part->sample + part->sample_count,
+                           count * sizeof *part->sample));
+    part->sample_count += (uint32_t)count;
+    return TIN_OK;
+}
+
 /* In format 1 each tile has a file, which is one block. */
 static tin_status fetch_tiles(fetcher *f, uint32_t node) {
     const tin_folder *folder = f->folder;
@@ -283,5 +310,7 @@ tin_status tin_fetch_cell(const tin_folder *folder, uint32_t node, tin_part *par
         if (is_in_cell(cuts, part->sample[i].at))
             part->sample[kept++] = part->sample[i];
     part->sample_count = kept;
+    for (uint32_t i = 0; node == folder->tree.node_count - 1 && i < folder->input.source_count; i++)
+        TIN_TRY(tin_task_get(folder, (tin_tile_task){TIN_TASK_SORT, i}, add_outermost, part));
     return TIN_OK;
 }
