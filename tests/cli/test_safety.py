@@ -166,7 +166,10 @@ def test_advice_names_only_options_that_the_command_takes():
     tight = (write_csv(), "--max-condition", 1.5)
     refused(*tight, "tin.gpkg", code=3, says=["a lower --fit-degree", "--merge-distance"])
     run("tile", "plan", *tight, "work")
-    assert "--merge-distance" not in run("tile", "run", "work", code=3, says="plan again").errors
+    run("tile", "run", "work", code=3, says=["plan again", "--merge-distance"])
+    write_csv(points=[(0, 9, 0), *((i - 20, -((i - 20) ** 2) / 99, i % 2) for i in range(41))])
+    done = run("triangulate", "in.csv", "tin.gpkg", "--max-error", 0.1, code=3, says="--max-degree")
+    assert "--borrow" not in done.errors and "--min-samples" not in done.errors
 
 
 def test_unwritable_places_are_named():
