@@ -185,6 +185,15 @@ static void put_surface(tin_json *json, const tin_findings *findings) {
     tin_json_close(json, '}');
 }
 
+void tin_json_seconds(tin_json *json, const tin_job *job) {
+    tin_json_open(json, "seconds", '{');
+    for (tin_stage stage = 0; stage < TIN_STAGE_KINDS; stage++)
+        if (job->stopwatch.seconds[stage] > 0)
+            tin_json_number(json, tin_stage_name(stage),
+                            round(job->stopwatch.seconds[stage] * 1e6) / 1e6);
+    tin_json_close(json, '}');
+}
+
 void tin_json_findings(tin_json *json, const tin_job *job, const tin_findings *findings) {
     put_input(json, findings->input);
     if (findings->spread)
@@ -195,12 +204,7 @@ void tin_json_findings(tin_json *json, const tin_job *job, const tin_findings *f
         put_surface(json, findings);
     tin_json_texts(json, "warnings", job->session.warnings);
     tin_json_options(json, "options", job, findings->promises);
-    tin_json_open(json, "seconds", '{');
-    for (tin_stage stage = 0; stage < TIN_STAGE_KINDS; stage++)
-        if (job->stopwatch.seconds[stage] > 0)
-            tin_json_number(json, tin_stage_name(stage),
-                            round(job->stopwatch.seconds[stage] * 1e6) / 1e6);
-    tin_json_close(json, '}');
+    tin_json_seconds(json, job);
 }
 
 void tin_json_begin(tin_json *json, const tin_job *job) {

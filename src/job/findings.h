@@ -56,5 +56,6 @@ void tin_json_begin(tin_json *json, const tin_job *job);
 
 /* The members that describe one run, into an open object. */
 void tin_json_findings(tin_json *json, const tin_job *job, const tin_findings *findings);
+void tin_json_seconds(tin_json *json, const tin_job *job);
 void tin_json_options(tin_json *json, const char *key, const tin_job *job,
                       const tin_promises *promises);

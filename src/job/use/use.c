@@ -80,12 +80,7 @@ static void put_members(const tin_use *use, tin_json *json) {
     tin_json_text(json, "crs", tin->working ? tin_crs_describe(tin->working).text : NULL);
     tin_json_texts(json, "warnings", job->session.warnings);
     tin_json_options(json, "options", job, &(tin_promises){0});
-    tin_json_open(json, "seconds", '{');
-    for (tin_stage stage = 0; stage < TIN_STAGE_KINDS; stage++)
-        if (job->stopwatch.seconds[stage] > 0)
-            tin_json_number(json, tin_stage_name(stage),
-                            round(job->stopwatch.seconds[stage] * 1e6) / 1e6);
-    tin_json_close(json, '}');
+    tin_json_seconds(json, job);
 }
 
 /* The first pass finds how wide the columns are. */
