@@ -141,7 +141,7 @@ def test_dms_needs_no_count_bounded_mesh():
 @pytest.mark.slow
 def test_dms_rounds_a_breakline_off_and_says_so():
     def roof(x, y):
-        return 100 - abs(x - CENTRE[0]) / 10
+        return 100 - abs(x - 500_500) / 10
 
     ridge = write_layer("ridge.gpkg", ["LINESTRING Z (500500 5400000 100, 500500 5401000 100)"])
     points = write_layer("in.gpkg", as_wkt([(x, y, roof(x, y)) for x, y, _ in scatter(300)]))

@@ -114,9 +114,10 @@ static void draw_lake(sketch *s) {
     if (chance(s, 0.5))
         draw_shore(s, chance(s, 0.5) ? TIN_LINE_RING : TIN_LINE_BREAK, (tin_point){30, -20}, 25,
                    chance(s, 0.5) ? 0 : NAN);
-    if (chance(s, 0.3))
-        draw_shore(s, TIN_LINE_RING, (tin_point){320, 0}, between(s, 1, 20),
-                   chance(s, 0.5) ? 0 : NAN);
+    if (chance(s, 0.3)) {
+        const double z = chance(s, 0.5) ? 0 : NAN;
+        draw_shore(s, TIN_LINE_RING, (tin_point){320, 0}, between(s, 1, 20), z);
+    }
     const int apart = (int)between(s, 20, 120);
     const int step = (int)between(s, 3, 30);
     const double wobble = chance(s, 0.3) ? 0 : 1;
