@@ -111,9 +111,10 @@ static void draw_shore(sketch *s, tin_line_kind kind, tin_point centre, double r
 /* Tracks that stop short of the shore, an island, and a pond that nobody sounded. */
 static void draw_lake(sketch *s) {
     draw_shore(s, TIN_LINE_RING, (tin_point){0, 0}, 200, chance(s, 0.5) ? 0 : NAN);
-    if (chance(s, 0.5))
-        draw_shore(s, chance(s, 0.5) ? TIN_LINE_RING : TIN_LINE_BREAK, (tin_point){30, -20}, 25,
-                   chance(s, 0.5) ? 0 : NAN);
+    if (chance(s, 0.5)) {
+        const double z = chance(s, 0.5) ? 0 : NAN;
+        draw_shore(s, chance(s, 0.5) ? TIN_LINE_RING : TIN_LINE_BREAK, (tin_point){30, -20}, 25, z);
+    }
     if (chance(s, 0.3)) {
         const double z = chance(s, 0.5) ? 0 : NAN;
         draw_shore(s, TIN_LINE_RING, (tin_point){320, 0}, between(s, 1, 20), z);
