@@ -206,7 +206,15 @@ static tin_status triangulate(tin_through *through, const tin_triangulate_option
     if (tin_approximates(options))
         return approximate(through, options);
     TIN_TRY(tin_through_span(through));
-    TIN_TRY(start(through, options));
+    /* A mesh that nothing will change needs no reference beside it. */
+    if (options->start == TIN_START_DELAUNAY && options->max_degree == 0 && options->max_gap == 0 &&
+        !tin_has_lines(options->constraints)) {
+        tin_mesh_clear(&model->mesh);
+        model->mesh = through->reference.mesh;
+        through->reference.mesh = (tin_mesh){.context = model->context};
+    } else {
+        TIN_TRY(start(through, options));
+    }
     if (options->max_degree > 0)
         TIN_TRY(reduce(through, options, &flips));
     TIN_TRY(give_heights(through));
