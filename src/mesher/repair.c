@@ -25,7 +25,8 @@
 #define MOST_BOOST 8        /* of the tries, when few triangles are bad */
 #define BOOSTED_TRIES 5     /* the budget of that, in extras */
 #define EXCEPTION_SHARE 0.5 /* of the tries of a round, at most, against the violations' */
-#define TIGHT_CARE 3 /* times the annealing, and as much cheaper exceptions, for tight bounds */
+#define TIGHT_CARE 3     /* times the annealing, and as much cheaper exceptions, for tight bounds */
+#define LEISURELY 3000.0 /* triangles: a smaller mesh gets more rounds, since they cost little */
 #define HOPELESS_SHARE 0.2   /* of the triangles out of bounds: seldom mended */
 #define FEW_SHARE 0.005      /* under this, a long wait mostly pays */
 #define PROGRESS 0.9         /* a count must fall to this share to put off a stall */
@@ -64,7 +65,8 @@ typedef struct repairer {
     double extra;     /* added to the next two, so that a small mesh is searched well */
     double full_size; /* triangles */
     double size;      /* the same, but fewer where each has very few sites */
-    double care;
+    double care;      /* these two multiply rounds: for tight bounds, and for a small mesh */
+    double leisure;
     bool may_open;
 } repairer;
 
@@ -109,7 +111,7 @@ static tin_status anneal(repairer *r) {
                                             [TIN_DEFECT_BORROWS] = 6,
                                             [TIN_DEFECT_NOT_DELAUNAY] = 20,
                                             [TIN_DEFECT_BOUND] = 12 * r->care};
-    const int rounds = (int)(ANNEAL_ROUNDS * r->care);
+    const int rounds = (int)(ANNEAL_ROUNDS * tin_max(r->care, r->leisure));
     tin_search *search = &r->search;
     for (int round = 0; round < rounds && bad_from(search, TIN_DEFECT_ANGLE) > 0; round++) {
         const double done = (double)round / rounds;
@@ -185,13 +187,14 @@ static tin_status polish(repairer *r) {
     tin_search *search = &r->search;
     search->rules.polishing = true;
     enter(search, &polishing, 0);
-    for (int round = 0; round < POLISH_ROUNDS; round++) {
-        const bool late = round >= POLISH_ROUNDS - SHAPE_ROUNDS;
+    const int rounds = (int)(POLISH_ROUNDS * r->leisure);
+    for (int round = 0; round < rounds; round++) {
+        const bool late = round >= rounds - SHAPE_ROUNDS * r->leisure;
         const double asked[TIN_DEFECT_KINDS] = {[TIN_DEFECT_SHAPE] = late ? 2.2 : 0,
                                                 [TIN_DEFECT_ANGLE] = 3.9,
                                                 [TIN_DEFECT_BORROWS] = 8,
                                                 [TIN_DEFECT_NOT_DELAUNAY] = 80};
-        const double done = (round + 1.0) / POLISH_ROUNDS;
+        const double done = (round + 1.0) / rounds;
         if (bad_from(search, late ? TIN_DEFECT_SHAPE : TIN_DEFECT_ANGLE) == 0)
             continue;
         enter(search, &polishing, done);
@@ -326,6 +329,7 @@ static tin_status run(repairer *r) {
     r->may_open &=
         !r->meshing->borrows && !(model->bounds.borrow && tin_has_lines(model->bounds.constraints));
     r->care = tin_bounds_are_loose(&model->bounds) ? 1 : TIGHT_CARE;
+    r->leisure = tin_max(1, tin_min(LEISURELY / triangles, TIGHT_CARE));
     search->rules.borrowing = r->meshing->borrows;
     search->rules.area = area > 0 ? triangles / area : 0;
     search->rules.aim_sine = sine_of(model->bounds.min_angle_deg) * AIM_MARGIN;
