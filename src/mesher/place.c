@@ -255,6 +255,14 @@ tin_status tin_place_borrowing(tin_model *model, uint32_t triangles, tin_random 
     return place(model, triangles, true, random, clear);
 }
 
+tin_status tin_shrink_to_cover(tin_model *model, tin_random *random, bool *clear) {
+    tin_occupancy occupancy = {0};
+    tin_status status = shrink_to_cover(model, &occupancy);
+    TIN_THEN(status, assign_sites(model, &occupancy, random, clear));
+    tin_occupancy_clear(model->context, &occupancy);
+    return status;
+}
+
 tin_status tin_assign_sites(tin_model *model, tin_random *random, bool *clear) {
     tin_occupancy occupancy = {0};
     const tin_status status = assign_sites(model, &occupancy, random, clear);

@@ -12,6 +12,7 @@
 
 #include "base/parallel.h"
 #include "mesher/rounds.h"
+#include "mesher/steps.h"
 
 #define PROHIBITIVE 1e6     /* a cost that no gain outweighs */
 #define PRESSURE_KEPT 0.98F /* from one round to the next */
@@ -423,6 +424,10 @@ tin_status tin_meshing_run(tin_meshing *meshing) {
         meshing->is_placed = false;
         meshing->violations = 0;
         TIN_TRY(meshing->start(meshing));
+        /* A triangle that spans a void, with sites in its corners, is a trap for the search. */
+        if (attempt % 2 && meshing->is_placed && meshing->model->bounds.promises_gap &&
+            !meshing->borrows)
+            TIN_TRY(tin_shrink_to_cover(meshing->model, &meshing->random, &meshing->is_placed));
         if (meshing->is_placed)
             TIN_TRY(repair(meshing));
         if (meshing->violations == 0 || meshing->violations > meshing->near_miss)

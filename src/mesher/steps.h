@@ -60,6 +60,9 @@ tin_status tin_grade(tin_model *model);
 /* Its last step alone: fills the buckets, nudging the vertices of edges that graze a site. */
 tin_status tin_assign_sites(tin_model *model, tin_random *random, bool *clear);
 
+/* The same, once no triangle that holds a site reaches beyond the promised gap. */
+tin_status tin_shrink_to_cover(tin_model *model, tin_random *random, bool *clear);
+
 /* One pass toward `goal` triangles: removes starved vertices and splits the fullest triangles. The
  * mesh stays packed and Delaunay; the occupancy is spent. `*again` asks for another pass. */
 tin_status tin_refine(tin_model *model, tin_occupancy *occupancy, uint32_t goal, tin_random *random,
