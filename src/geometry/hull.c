@@ -35,6 +35,16 @@ static tin_status hull_of(tin_context *context, tin_point *points, size_t count,
     return tin_resize(context, &hull->corner, hull->count);
 }
 
+tin_status tin_hull_widen(tin_context *context, tin_polygon *hull, const tin_point *points,
+                          size_t count) {
+    tin_polygon all = *hull;
+    TIN_TRY(tin_resize(context, &all.corner, all.count + count));
+    memcpy(all.corner + all.count, points, count * sizeof *points);
+    const tin_status status = tin_convex_hull(context, all.corner, all.count + count, hull);
+    tin_release(context, all.corner);
+    return status;
+}
+
 bool tin_hull_holds(tin_polygon hull, tin_point p) {
     if (hull.count < 3 || tin_orient(hull.corner[0], hull.corner[1], p) <= 0 ||
         tin_orient(hull.corner[hull.count - 1], hull.corner[0], p) <= 0)

@@ -18,7 +18,11 @@ static inline tin_point tin_corner_at(tin_polygon polygon, size_t i) {
 tin_status tin_convex_hull(tin_context *context, const tin_point *points, size_t count,
                            tin_polygon *hull);
 
-/* The same for a few points, which it sorts. `corner` has room for twice their number. */
+/* The hull of its own corners and the points, in place. */
+tin_status tin_hull_widen(tin_context *context, tin_polygon *hull, const tin_point *points,
+                          size_t count);
+
+/* The hull of a few points, which it sorts. `corner` has room for twice their number. */
 size_t tin_hull_wrap(tin_point *points, size_t count, tin_point *corner);
 
 /* Whether p is strictly inside. */

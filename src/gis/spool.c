@@ -47,13 +47,6 @@ tin_status tin_spool_read(tin_context *context, const tin_spool *spool, size_t f
     return TIN_OK;
 }
 
-tin_status tin_spool_rewrite(tin_context *context, const tin_spool *spool, size_t first,
-                             size_t count, const tin_sample *samples) {
-    if (!seek(spool, first) || fwrite(samples, sizeof *samples, count, spool->file) != count)
-        return tin_fail_with_errno(context, "the samples cannot be stored in the folder");
-    return TIN_OK;
-}
-
 size_t tin_tag_input(int64_t tag) {
     return (size_t)((uint64_t)tag % TIN_MAX_SPOOLED_INPUTS);
 }

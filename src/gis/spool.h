@@ -31,8 +31,6 @@ void tin_spool_rewind(tin_spool *spool);
 
 tin_status tin_spool_read(tin_context *context, const tin_spool *spool, size_t first, size_t count,
                           tin_sample *samples);
-tin_status tin_spool_rewrite(tin_context *context, const tin_spool *spool, size_t first,
-                             size_t count, const tin_sample *samples);
 
 /* What a tag says: the input, from 0, and the id there, or NaN if that was too large to keep. */
 size_t tin_tag_input(int64_t tag);

@@ -154,10 +154,13 @@ static void evaluate_run(void *shared, tin_range range) {
         triangle = tin_ground_find(q->ground, p, triangle);
         if (q->z)
             q->z[i] = tin_ground_height(q->ground, triangle, p);
+        if (!q->dz_dx && !q->dz_dy)
+            continue;
+        const tin_point gradient = gradient_of(q->ground, triangle);
         if (q->dz_dx)
-            q->dz_dx[i] = gradient_of(q->ground, triangle).x;
+            q->dz_dx[i] = gradient.x;
         if (q->dz_dy)
-            q->dz_dy[i] = gradient_of(q->ground, triangle).y;
+            q->dz_dy[i] = gradient.y;
     }
 }
 

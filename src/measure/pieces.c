@@ -1,6 +1,7 @@
 /* A piece is cut in two until no ring runs through it. It is then wholly inside or outside. */
 #include "measure/pieces.h"
 
+#include "geometry/box.h"
 #include "geometry/kdtree.h"
 #include "geometry/segments.h"
 
@@ -29,9 +30,7 @@ static void consider_segment(void *user, uint32_t segment) {
     probe *q = user;
     const tin_point a = tin_minus(q->all->rings->end[0][segment], q->all->origin);
     const tin_point b = tin_minus(q->all->rings->end[1][segment], q->all->origin);
-    if (q->count > FEW_SEGMENTS || tin_max(a.x, b.x) < q->box.low.x ||
-        tin_min(a.x, b.x) > q->box.high.x || tin_max(a.y, b.y) < q->box.low.y ||
-        tin_min(a.y, b.y) > q->box.high.y)
+    if (q->count > FEW_SEGMENTS || !tin_box_meets(q->box, tin_box_around((tin_box){a, a}, b)))
         return;
     double distance[TIN_PIECE_ROOM];
     const tin_point range = tin_piece_sides(q->piece, a, b, distance);

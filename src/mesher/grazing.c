@@ -1,6 +1,7 @@
 /* Sites that lie on lines, where the search cannot keep its clearance from them. */
 #include "mesher/steps.h"
 
+#include "geometry/box.h"
 #include "geometry/kdtree.h"
 #include "mesh/carve.h"
 #include "mesh/walk.h"
@@ -18,8 +19,7 @@ typedef struct sweep {
 static void meet(void *user, uint32_t segment) {
     sweep *s = user;
     const tin_point a = s->segments->end[0][segment], b = s->segments->end[1][segment];
-    s->is_met |= tin_max(a.x, b.x) >= s->box.low.x && tin_min(a.x, b.x) <= s->box.high.x &&
-                 tin_max(a.y, b.y) >= s->box.low.y && tin_min(a.y, b.y) <= s->box.high.y;
+    s->is_met |= tin_box_meets(s->box, tin_box_around((tin_box){a, a}, b));
 }
 
 /* The first site from `s` on that is within `reach` of a segment, or the number of sites. */
@@ -27,10 +27,7 @@ static uint32_t next_grazing(const tin_sites *sites, const tin_segments *segment
                              uint32_t s) {
     for (; s < sites->count; s++) {
         if (s % RUN == 0 && s + RUN <= sites->count) {
-            const tin_box box = tin_box_of(sites->xy + s, RUN);
-            sweep run = {segments,
-                         {tin_box_about(box.low, reach).low, tin_box_about(box.high, reach).high},
-                         false};
+            sweep run = {segments, tin_box_widened(tin_box_of(sites->xy + s, RUN), reach), false};
             tin_kdtree_near_box(segments->tree, run.box, meet, &run);
             if (!run.is_met) {
                 s += RUN - 1;

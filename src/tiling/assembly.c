@@ -184,13 +184,7 @@ tin_status tin_assembly_absorb(tin_assembly *assembly, const tin_tile_figures *f
             total->verdict.place[fault] = figures->verdict.place[fault];
         total->verdict.faults[fault] += figures->verdict.faults[fault];
     }
-    tin_polygon points = assembly->hull;
-    TIN_TRY(tin_resize(context, &points.corner, points.count + hull.count));
-    memcpy(points.corner + points.count, hull.corner, hull.count * sizeof *hull.corner);
-    const tin_status status =
-        tin_convex_hull(context, points.corner, points.count + hull.count, &assembly->hull);
-    tin_release(context, points.corner);
-    return status;
+    return tin_hull_widen(context, &assembly->hull, hull.corner, hull.count);
 }
 
 /* What depends on other pieces is counted anew, and a shared edge as a half. */

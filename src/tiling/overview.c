@@ -45,20 +45,11 @@ static tin_status thin_out(tin_overview *overview) {
     return TIN_OK;
 }
 
-static tin_status widen_hull(tin_overview *overview, const tin_point *points, size_t count) {
-    tin_polygon all = overview->hull;
-    TIN_TRY(tin_resize(overview->context, &all.corner, all.count + count));
-    memcpy(all.corner + all.count, points, count * sizeof *points);
-    const tin_status status =
-        tin_convex_hull(overview->context, all.corner, all.count + count, &overview->hull);
-    tin_release(overview->context, all.corner);
-    return status;
-}
-
 tin_status tin_overview_add_points(tin_overview *overview, const tin_point *points, size_t count,
                                    bool are_corners) {
     if (are_corners)
-        return count > 0 ? widen_hull(overview, points, count) : TIN_OK;
+        return count > 0 ? tin_hull_widen(overview->context, &overview->hull, points, count)
+                         : TIN_OK;
     for (size_t i = 0; i < count; i++) {
         if (!is_in_subsample(overview, points[i]))
             continue;

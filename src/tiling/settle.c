@@ -381,8 +381,7 @@ static tin_status restore_delaunay(const settler *s) {
         TIN_TRY(tin_restore_delaunay(s->model));
         return tin_buckets_owners(s->model->context, &s->model->buckets, s->model->owner);
     }
-    for (uint32_t before = UINT32_MAX; count_exceptions(s) < before;) {
-        before = count_exceptions(s);
+    for (uint32_t before = UINT32_MAX, now; (now = count_exceptions(s)) < before; before = now) {
         TIN_TRY(tin_restore_delaunay(s->model));
         TIN_TRY(tin_work_locate(s->work));
     }

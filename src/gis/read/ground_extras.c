@@ -67,7 +67,7 @@ static tin_status add_sample(void *user, OGRFeatureH feature) {
 /* The layer may be left over from an earlier TIN. Its residuals tell. */
 static tin_status check_samples(const tin_ground_file *file, const sample_reader *r, bool *belong) {
     const tin_coordinates p = r->points;
-    double *z = p.x + r->room; /* no longer needed */
+    double *z = p.x + r->room; /* free by now */
     const double range = tin_ground_figure(file->ground, TIN_GROUND_Z_MAX) -
                          tin_ground_figure(file->ground, TIN_GROUND_Z_MIN);
     TIN_TRY(tin_ground_evaluate(file->session->context, file->ground, p.x, p.y, r->room, z, NULL,

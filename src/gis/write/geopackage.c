@@ -1,6 +1,7 @@
 #include "gis/write/geopackage.h"
 
 #include "base/parallel.h"
+#include "geometry/box.h"
 #include "gis/write/rtree.h"
 
 #define FEWEST_TRIANGLES 1000
@@ -190,7 +191,7 @@ tin_status tin_geopackage_fill(const tin_output *output, const char *path, const
     filler f = {.database.context = context,
                 .index = {.database = &f.database, .table = output->layer_name[kind]},
                 .layer = &tin_layers[kind],
-                .extent = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}};
+                .extent = TIN_EMPTY_BOX};
     tin_pool pool;
     tin_pool_start(context, &pool);
     const tin_status status = fill(&f, path, view);
